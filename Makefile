@@ -1,0 +1,64 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGE := inlifesim_nb
+
+.PHONY: demo test lint exported export notebooks docs lab bench wheel-check
+
+demo: .venv/.base  ## Print the noise budget of the paper's Table 2
+	@$(BIN)/inlifesim-nb budget table-2
+
+test: lint exported  ## Everything: linters, the export check, the tests and every notebook
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+exported: .venv/.dev  ## Check, in a copy, that the package is what the notebooks export
+	@copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && \
+	cp -R nbs $(PACKAGE) pyproject.toml "$$copy" && \
+	find "$$copy/$(PACKAGE)" -name '*.py' ! -name __init__.py -delete && \
+	(cd "$$copy" && "$(CURDIR)/$(BIN)/nbdev-export") && \
+	diff -r -x __pycache__ $(PACKAGE) "$$copy/$(PACKAGE)" && echo "The package matches the notebooks."
+
+export: .venv/.dev  ## Format the notebooks and generate the package from them
+	$(BIN)/ruff format .
+	$(BIN)/nbdev-clean
+	find $(PACKAGE) -name '*.py' ! -name __init__.py -delete
+	$(BIN)/nbdev-export
+
+notebooks: export  ## Refresh the stored outputs; NB=path picks notebooks
+	$(BIN)/python scripts/run_notebooks.py $(NB)
+	$(BIN)/nbdev-clean
+
+docs: .venv/.dev  ## Render the book into _docs
+	$(BIN)/sphinx-build -q -W --keep-going -E nbs _docs
+	@echo "Open _docs/index.html"
+
+lab: .venv/.lab  ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab nbs
+
+bench: .venv/.base  ## Speed and memory against plain NumPy; GROUPS=budget picks groups
+	$(BIN)/python benchmarks/run.py $(GROUPS)
+
+wheel-check: .venv/.dev  ## Install the built wheel afresh, and run it outside the checkout
+	@work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && \
+	$(BIN)/python -m build --outdir "$$work" . > "$$work/build.log" && \
+	$(PYTHON) -m venv "$$work/env" && "$$work/env/bin/pip" install -q "$$work"/*.whl && \
+	cd "$$work" && ! env/bin/python -c "import nbdev" 2> /dev/null && \
+	env/bin/inlifesim-nb budget table-2 && \
+	env/bin/inlifesim-nb bootstrap --nu 36 --ratio 1 --draws 1e5
+
+.venv/.base: settings.ini setup.py pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	@touch $@
+
+.venv/.dev: .venv/.base
+	$(BIN)/pip install -q -e ".[dev,cluster,widgets]"
+	@touch $@
+
+.venv/.lab: .venv/.dev
+	$(BIN)/pip install -q -e ".[lab]"
+	@touch $@

@@ -1,0 +1,57 @@
+"""Instrumental noise and true detection significance for nulling interferometers.
+
+The names in `__all__`, here and in `inlifesim_nb.stats`, are the public interface. Each is loaded
+when it is first used, so that importing the package is fast and changes nothing.
+"""
+
+from typing import TYPE_CHECKING
+
+from . import stats
+from .core import lazy_names
+
+if TYPE_CHECKING:
+    from .core.checks import InputError, ValidityWarning
+    from .core.storage import load_result
+    from .scenario.model import Scenario
+    from .studies.budget import Budget, budget
+    from .studies.require import Requirement, require
+    from .studies.simulate import Simulation, simulate
+    from .studies.spectrum import Spectrum, spectrum
+    from .studies.survey import Survey, survey
+    from .studies.sweep import Sweep, sweep
+
+__all__ = [
+    "Budget",
+    "InputError",
+    "Requirement",
+    "Scenario",
+    "Simulation",
+    "Spectrum",
+    "Survey",
+    "Sweep",
+    "ValidityWarning",
+    "budget",
+    "load_result",
+    "require",
+    "simulate",
+    "spectrum",
+    "stats",
+    "survey",
+    "sweep",
+]
+
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "core.checks": "InputError ValidityWarning",
+            "core.storage": "load_result",
+            "scenario.model": "Scenario",
+            "studies.budget": "Budget budget",
+            "studies.require": "Requirement require",
+            "studies.simulate": "Simulation simulate",
+            "studies.spectrum": "Spectrum spectrum",
+            "studies.survey": "Survey survey",
+            "studies.sweep": "Sweep sweep",
+        },
+    )
