@@ -1,0 +1,1 @@
+"""Arrays, sources, the response and its Taylor coefficients, in SI units."""
