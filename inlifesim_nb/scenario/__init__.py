@@ -1,0 +1,1 @@
+"""Validated inputs with units, and their conversion to SI."""
