@@ -1,0 +1,222 @@
+"""Speed and memory, each against a baseline in the same run. Name groups to run only those."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads: figures are for one core
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import baselines
+import numba
+import numpy as np
+from astropy.table import Table
+
+import inlifesim_nb as il
+from inlifesim_nb.noise import timeseries
+from inlifesim_nb.stats import samplers
+
+QUIET = {"progress": False}
+SCENARIO = baselines.SCENARIO
+
+
+def seconds(job, repeats=5):
+    """The shortest of several runs, after one to warm up."""
+    job()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def command(*arguments):
+    """Wall time in s and peak memory in MB of a command, in a process of its own."""
+    program = (
+        "import atexit, sys; from inlifesim_nb.cli.app import main; "
+        "atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr)); main()"
+    )
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=True
+    )
+    return time.perf_counter() - start, int(re.search(r"VmHWM:\s*(\d+)", done.stderr)[1]) / 1000
+
+
+def duration(value):
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)):
+        if value >= size:
+            return f"{value / size:.3g} {unit}"
+
+
+def row(job, measured, target, is_met, baseline="", ratio=""):
+    verdict = f"{target}{'' if is_met else ' **missed**'}"
+    print(f"| {job} | {measured} | {baseline} | {ratio} | {verdict} |", flush=True)
+
+
+def timed(job, measured, baseline, name, limit=None, speedup=None):
+    """A time, against a `limit` in s or a wanted `speedup` over the baseline."""
+    target = duration(limit) if limit else f"{speedup}× faster" if speedup else ""
+    is_met = measured <= limit if limit else baseline / measured >= (speedup or 0)
+    ratio = (
+        f"{baseline / measured:,.0f}×"
+        if baseline > 10 * measured
+        else f"{baseline / measured:.2g}×"
+    )
+    row(job, duration(measured), target, is_met, f"{name}: {duration(baseline)}", ratio)
+
+
+def growth(job, measured, base, limit):
+    cost = measured / base
+    base = f"a tenth the size: {duration(base)}"
+    row(job, duration(measured), f"cost under {limit}×", cost <= limit, base, f"costs {cost:.1f}×")
+
+
+def budget():
+    assert np.isclose(baselines.t_alpha(), il.budget(SCENARIO).t_alpha, rtol=0.01)
+    assert np.isclose(baselines.nu(), il.budget(SCENARIO).nu, rtol=0.01)
+    fast = seconds(lambda: il.budget(SCENARIO).t_alpha, 200)
+    timed("budget to T_α", fast, seconds(baselines.t_alpha), "NumPy", 1e-3)
+
+    def exact(changes):
+        scenario = SCENARIO.replace(changes)
+        return seconds(lambda: il.budget(scenario).significance, 20 if not changes else 3)
+
+    base = exact({})
+    timed("budget with the exact law", base, seconds(baselines.nu, 1), "NumPy, dense SVD", 15e-3)
+    more = exact({"observation.rotations": 150, "observation.duration": "160 d"})
+    growth("the same, 10× the rotations", more, base, 10)
+    growth("the same, 10× the exposures", exact({"observation.exposure": "59.458 s"}), base, 1000)
+
+    wall, memory = min(command("budget", "table-2") for _ in range(3))
+    imports = [sys.executable, "-c", "import astropy.units, scipy.optimize"]
+    timed("`budget` command", wall, seconds(lambda: subprocess.run(imports), 3), "its imports", 1.5)
+    row("`budget` command, memory", f"{memory:.0f} MB", "250 MB", memory <= 250)
+
+
+def statistics():
+    def ours(threads, draws=3 * 10**7):
+        return (
+            seconds(lambda: il.stats.bootstrap(36, 1, draws, threads=threads, **QUIET), 3) / draws
+        )
+
+    plain, single = seconds(lambda: baselines.bootstrap(50_000)) / 50_000, ours(1)
+    timed("one bootstrap T", single, plain, "NumPy", speedup=30)
+    timed("the same, two threads", ours(2, 6 * 10**7), single, "one thread", speedup=1.7)
+    _, memory = command("bootstrap", "--nu", "36", "--ratio", "1", "--draws", "1e9")
+    row("10⁹ bootstrap draws, memory", f"{memory:.0f} MB", "500 MB", memory <= 500)
+
+    # To 0.01 in t_n the tail has to be known to 3 %, which takes 1000 events.
+    needed = 1000 / il.stats.correct(5, 36, 1).false_positive_rate * plain
+    direct = seconds(lambda: il.stats.correct(5, 36, 1))
+    timed("one `t_n` at T = 5", direct, needed, "NumPy bootstrap, scaled", 50e-3)
+    cases = [(8.42, 36, np.inf), (4, 10, 2), (15, 36, 1), (30, 2, np.inf)]
+    slowest = max(seconds(lambda case=case: il.stats.correct(*case)) for case in cases)
+    timed("the slowest of four harder `t_n`", slowest, direct, "T = 5", 50e-3)
+    table = seconds(lambda: il.stats.lookup(36, threads=1, **QUIET), 1)
+    timed("lookup table to T = 30", table, 16e10 * plain, "NumPy, the paper's draws, scaled", 30)
+
+
+def series():
+    coefficients = baselines.one_bin()
+    spread = baselines.time_series(2000, coefficients).std()
+    assert np.isclose(spread, il.budget(SCENARIO).noise_total, rtol=0.07)
+    plain = seconds(lambda: baselines.time_series(400, coefficients)) / 400
+
+    def ours(draws, threads=1, **options):
+        job = lambda: il.simulate(SCENARIO, draws, threads=threads, **options, **QUIET)  # noqa: E731
+        return seconds(job, 3) / draws
+
+    single = ours(10_000)
+    timed("one time series, filtered", single, plain, "NumPy", speedup=4)
+    timed("the same, two threads", ours(40_000, 2), single, "one thread", speedup=1.7)
+    timed("the same, every exposure kept", ours(1000, keep_series=True), plain, "NumPy")
+    timed("the same, unexpanded", ours(1000, model="unexpanded"), plain, "NumPy, Taylor")
+
+
+def vectorisation():
+    """Count packed instructions in the hot kernels, compiled afresh so that numba shows them."""
+    state, table = samplers.new_state(np.random.default_rng(0)), samplers.quantile_table()
+    errors, factors = np.zeros((2, 1, 8), np.float32), np.zeros((1, 2), np.intp)
+    for function, arguments in [
+        (samplers.advance_lanes, (state,)),
+        (samplers.transform_lanes, (state, table, np.empty(samplers.LANES))),
+        (timeseries._add_systematics, (errors, factors, np.ones((1, 1)), np.zeros((2, 1, 1, 4)))),
+    ]:
+        compiled = numba.jit(**function.targetoptions)(function.py_func)
+        compiled(*arguments)
+        code = compiled.inspect_llvm(compiled.signatures[0])
+        packed = len(re.findall(r"= (?:f?add|f?mul|xor)[a-z ]* <\d+ x ", code))
+        row(f"kernel `{function.__name__}`", f"{packed} vector operations", "any", packed > 0)
+
+
+def design():
+    assert np.isclose(baselines.t_independent(), il.spectrum(SCENARIO).t_independent, rtol=0.01)
+    plain = seconds(baselines.t_independent, 1)
+    timed(
+        "31 bins, four statistics",
+        seconds(lambda: il.spectrum(SCENARIO), 20),
+        plain,
+        "NumPy, one",
+        30e-3,
+    )
+    exact = seconds(lambda: il.spectrum(SCENARIO).significance)
+    timed("31 bins, exact significance", exact, plain, "NumPy, Gaussian", 1)
+    coarse, fine = (SCENARIO.replace({"spectrograph.resolution": r}) for r in (100, 1000))
+    growth("R = 1000", seconds(lambda: il.spectrum(fine)), seconds(lambda: il.spectrum(coarse)), 15)
+    keys = ("observation.duration", "perturbations.phase.rms", "array.diameter", "star.distance")
+    slowest = max(
+        seconds(lambda k=k: il.require(SCENARIO, significance=5, vary=k), 2) for k in keys
+    )
+    one = seconds(lambda: il.budget(SCENARIO).significance)
+    timed("`require`, the slowest of four keys", slowest, one, "one exact budget", 0.5)
+
+
+def population(stars, planets):
+    """A made-up population, with twenty universes."""
+    rng = np.random.default_rng(0)
+    star, universe = np.arange(planets) % stars, rng.integers(20, size=planets)
+    temperature, distance = (
+        rng.uniform(3200, 6500, stars),
+        20 * rng.uniform(0.01, 1, stars) ** (1 / 3),
+    )
+    radius, orbit = (temperature / 5772) ** 1.6, np.exp(rng.uniform(-2, 1, planets))
+    columns = {"Ds": distance, "Rs": radius, "Ts": temperature, "RA": rng.uniform(0, 360, stars)}
+    table = Table({name: values[star] for name, values in columns.items()})
+    table["Dec"], table["Nuniverse"] = rng.uniform(-80, 80, stars)[star], universe
+    table["z"] = rng.lognormal(1, 1, (20, stars))[universe, star]
+    table["Rp"], table["Tp"] = rng.uniform(0.5, 3, planets), 255 / np.sqrt(orbit)
+    table["AngSep"] = orbit * (radius * (temperature / 5772) ** 2 / distance)[star]
+    return table
+
+
+def survey():
+    def run(stars, planets, *options):
+        with tempfile.TemporaryDirectory() as folder:
+            source, output = Path(folder, "in.csv"), Path(folder, "out.fits")
+            population(stars, planets).write(source)
+            return command("survey", source, "--output", output, "--threads", "2", *options)
+
+    # No planet is near a threshold of 0.01 or 1000, so none needs the exact law.
+    (small, _), (large, memory) = (run(500, n, "--threshold", "1000") for n in (10**4, 10**5))
+    one_by_one = 10**5 * seconds(lambda: il.spectrum(SCENARIO), 20)
+    timed("survey of 10⁵ planets, two cores", large, one_by_one, "`spectrum` on each, scaled", 60)
+    growth("the same, against 10⁴", large, small, 11)
+    row("the same, memory", f"{memory:.0f} MB", "1000 MB", memory <= 1000)
+    timed("the same, with exact verdicts at 7σ", run(500, 10**5)[0], large, "statistics alone")
+
+
+GROUPS = [budget, statistics, series, vectorisation, design, survey]
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", il.ValidityWarning)
+    print("| job | measured | baseline | ratio | target |\n|---|---|---|---|---|")
+    for group in GROUPS:
+        if group.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            group()

@@ -1,0 +1,60 @@
+"""Scenarios and statistical checks that several test files share."""
+
+import numpy as np
+from astropy.table import Table
+
+import inlifesim_nb as il
+from inlifesim_nb.scenario.model import setup_of
+from inlifesim_nb.studies.scene import observe_band, observe_waveband
+
+FLAT = {"planet.spectrum": "0.47 ph/(s m2 um)"}
+BLACKBODY = {"planet.spectrum": "254 K"}
+# Few exposures and heavy tails, so that a simulation is quick and has something to find.
+CLOSE_IN = {"planet.separation": "0.3 au", "observation": {"rotations": 1, "exposure": "6 h"}}
+CORNERS = [
+    ["-7.25 m", "-43.5 m"],
+    ["-7.25 m", "43.5 m"],
+    ["7.25 m", "-43.5 m"],
+    ["7.25 m", "43.5 m"],
+]
+
+
+def x_array(static_phase=0.0):
+    """The X-array as a custom layout, with a static phase error on its first beam."""
+    left = np.array([1, 1j, -1, -1j]) / 2
+    combiner = np.array([left, left.conj()]) * np.exp([1j * static_phase, 0, 0, 0])
+    return {"array": {"layout": "custom", "positions": CORNERS, "combiner": combiner}}
+
+
+def errors(rms):
+    return {"perturbations.amplitude.rms": rms, "perturbations.phase.rms": f"{rms} rad"}
+
+
+def observed(changes, waveband=False):
+    return (observe_waveband if waveband else observe_band)(setup_of(il.Scenario(changes)))
+
+
+def assert_mean(values, expected):
+    """Within four standard errors."""
+    assert abs(np.mean(values) - expected) <= 4 * np.std(values) / np.sqrt(len(values))
+
+
+def assert_tail(sample, law):
+    for t in (-3, -2, 1, 2, 3, 4):
+        x = t * np.sqrt(law.variance)
+        chance = np.exp(law.log_sf(x))
+        assert abs(np.mean(sample > x) - chance) < 4 * np.sqrt(chance * (1 - chance) / sample.size)
+
+
+def population(stars, planets, seed=0):
+    """A made-up population in three universes, in shuffled order."""
+    rng = np.random.default_rng(seed)
+    star, universe = rng.integers(stars, size=planets), rng.integers(3, size=planets)
+    temperature, distance = rng.uniform(3500, 6300, stars), rng.uniform(6, 20, stars)
+    columns = {"Ds": distance, "Rs": (temperature / 5772) ** 1.6, "Ts": temperature}
+    columns |= {"RA": rng.uniform(0, 360, stars), "Dec": rng.uniform(-80, 80, stars)}
+    table = Table({name: values[star] for name, values in columns.items()})
+    table["Nuniverse"], table["z"] = universe, rng.lognormal(1, 1, (3, stars))[universe, star]
+    table["Rp"], table["Tp"] = rng.uniform(0.4, 1.5, planets), rng.uniform(180, 320, planets)
+    table["AngSep"] = rng.uniform(0.01, 0.1, planets)
+    return table

@@ -1,0 +1,122 @@
+"""The exact law, and the eigenvalues that a nuller feeds it."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from cases import CLOSE_IN, observed, x_array
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import stats
+
+import inlifesim_nb as il
+from inlifesim_nb.noise import form
+from inlifesim_nb.stats.law import QuadraticLaw
+from inlifesim_nb.studies.verdicts import significance_bounds
+
+DEPTHS = (0, 1e-6, 0.3, 2, 5, 30, 200, 1000)
+
+
+@pytest.mark.parametrize("nu", [1, 1.5, 7, 36, 1e4, 1e6])
+def test_equal_products_follow_the_imb_law(nu):
+    law = QuadraticLaw.of_products(0, nu**-0.5, nu)
+    assert law.nu == approx(nu) and law.excess_kurtosis == approx(6 / nu)
+    for t in DEPTHS:
+        assert law.log_sf(t) == approx(il.stats.imb.logsf(t, nu), rel=1e-10, abs=1e-8)
+
+
+@pytest.mark.parametrize("share", [0, 1e-30, 1e-12, 1e-6, 1e-3, 0.5, 1 - 1e-9])
+def test_gaussian_plus_laplace_against_mpmath(share):
+    sigma, scale = math.sqrt(1 - share), math.sqrt(share / 2)
+    law = QuadraticLaw.of_products(sigma**2, scale, 2)
+    for t in DEPTHS:
+        with mpmath.workdps(120):
+            z = mpmath.mpf(t) / sigma
+            tail = mpmath.ncdf(-z)
+            if share:
+                r = mpmath.mpf(sigma) / scale
+                mills = [mpmath.ncdf(-y) / mpmath.npdf(y) for y in (r - z, r + z)]
+                tail += mpmath.npdf(z) * (mills[0] - mills[1]) / 2
+            assert law.log_sf(t) == approx(float(mpmath.log(tail)), rel=1e-10, abs=1e-8)
+
+
+@pytest.mark.parametrize(("dof", "shift"), [(1, 0), (1, 4), (3, 0.5), (40, 100)])
+def test_a_skewed_form_is_a_noncentral_chi_square(dof, shift):
+    law = QuadraticLaw(0, np.array([2.0]), np.array([dof * 1.0]), np.array([4.0 * shift]))
+    reference = stats.ncx2(dof, shift) if shift else stats.chi2(dof)
+    for chance in (0.99, 0.7, 0.3, 1e-3, 1e-12):
+        assert math.exp(law.log_sf(reference.isf(chance) - dof - shift)) == approx(chance, rel=1e-6)
+    assert law.log_sf(-dof - shift - 1) == 0
+
+
+@given(
+    st.floats(-12, 2),
+    st.lists(
+        st.tuples(st.floats(-6, 0), st.floats(1, 500), st.floats(-9, 1)), min_size=1, max_size=5
+    ),
+)
+def test_significance_rises_and_stays_finite(gaussian, terms):
+    size, count, linear = np.transpose(terms)
+    law = QuadraticLaw.of_products(10**gaussian, 10**size, count, 10**linear)
+    found = np.array([law.significance(t * math.sqrt(law.variance)) for t in DEPTHS])
+    assert np.isfinite(found).all() and found[0] == approx(0, abs=1e-8)
+    assert np.all(np.diff(found) > 0)
+    assert np.all(found[4:] <= np.array(DEPTHS[4:]) * (1 + 1e-9))
+
+
+MIXED_SPECTRA = {"perturbations.amplitude.slope": 0, "perturbations.phase.slope": 2}
+WHITE = {
+    f"perturbations.{kind}": {"slope": 0, "cutoff": "1 mHz"} for kind in ("amplitude", "phase")
+}
+LINES = {
+    "perturbations.amplitude.lines": [{"frequency": "0.3 mHz", "rms": 0.001}],
+    "perturbations.phase.lines": [{"frequency": "0.35 mHz", "rms": "1 nm"}],
+}
+
+
+@pytest.mark.parametrize("waveband", [False, True])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"observation.rotations": 4, "observation.exposure": "2160 s"},
+        {"array.layout": "linear", **MIXED_SPECTRA},
+        {"array.layout": "kernel-5", **LINES},
+        {**x_array(0.003), **CLOSE_IN},
+        {**x_array(0.003), **CLOSE_IN, **MIXED_SPECTRA},
+    ],
+)
+def test_the_law_has_the_budgets_variance_and_lies_within_its_bounds(changes, waveband):
+    seen = observed(changes, waveband)
+    law, chosen = seen.verdict().law, seen.detection.correlated
+    assert law.variance == approx(chosen.variance[0], rel=1e-8, abs=0)
+    assert law.multiplicities @ law.eigenvalues**2 / 2 == approx(
+        chosen.variances[2, 0], rel=1e-8, abs=0
+    )
+    share = form.largest_share(seen.scene.errors)
+    for t in (3, 7, 15):
+        low, high = significance_bounds(
+            t, chosen.variances[:, 0], share, seen.scene.leak.is_conjugate
+        )
+        assert low <= law.significance(t * math.sqrt(law.variance)) <= high
+
+
+@pytest.mark.parametrize("changes", [{}, WHITE, LINES, MIXED_SPECTRA, x_array(0.001)])
+def test_the_core_and_its_remainder_match_a_full_diagonalisation(changes, monkeypatch):
+    seen = observed({"observation": {"rotations": 2, "exposure": "576 s"}, **changes})
+    approximate = seen.verdict().law
+    monkeypatch.setattr(form, "_EXACT_SIZE", 10**6)
+    exact = seen.verdict().law
+    assert approximate.variance == approx(exact.variance, rel=1e-9, abs=0)
+    assert approximate.nu == approx(exact.nu, rel=0.01)
+    for t, tolerance in ((7, 1e-3), (30, 1e-3), (1000, 3e-3)):
+        x = t * math.sqrt(exact.variance)
+        assert approximate.significance(x) == approx(exact.significance(x), rel=tolerance)
+
+
+def test_a_barely_broken_pair_has_the_law_of_the_conjugate_one():
+    whole, halved = (observed({**x_array(phase), **CLOSE_IN}) for phase in (1e-10, 0))
+    assert halved.scene.leak.is_conjugate and not whole.scene.leak.is_conjugate
+    assert whole.verdict().significance == approx(halved.verdict().significance, rel=1e-6)
+    assert whole.verdict().law.nu == approx(halved.verdict().law.nu, rel=1e-6)

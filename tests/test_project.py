@@ -1,0 +1,110 @@
+"""The rules of the project itself: layers, public names, notebooks and the README."""
+
+import ast
+import json
+import re
+import shlex
+import subprocess
+import sys
+from importlib.util import resolve_name
+
+import pytest
+from conftest import ROOT
+from run_notebooks import NOTEBOOKS, execute
+
+import inlifesim_nb as il
+
+LAYERS = [
+    {"cli", "plots"},
+    {"studies"},
+    {"scenario", "io"},
+    {"noise"},
+    {"optics"},
+    {"stats"},
+    {"core"},
+]
+DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_imports_run_one_way():
+    upwards = []
+    for file in (ROOT / "inlifesim_nb").glob("*/*.py"):
+        layer = file.parent.name
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                names = [
+                    resolve_name("." * node.level + (node.module or ""), f"inlifesim_nb.{layer}")
+                ]
+            else:
+                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            for package, target, *_ in (f"{name}.cli".split(".") for name in names):
+                if package == "inlifesim_nb" and DEPTH[target] < DEPTH[layer]:
+                    upwards.append((f"{layer}/{file.name}", target))
+    assert upwards == [("core/result.py", "plots")]  # inside Result.plot, when it is called
+
+
+def test_importing_and_a_budget_load_nothing_heavy():
+    program = """
+import os, sys, warnings
+def state(): return list(warnings.filters), warnings.showwarning, dict(os.environ)
+before = state()
+import inlifesim_nb as il
+assert state() == before
+il.budget().to_dict()
+print(*{name.split(".")[0] for name in sys.modules})
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "numpy" in loaded
+    assert not {"sympy", "matplotlib", "numba", "dask", "nbdev", "fastcore"} & set(loaded)
+
+
+def test_the_public_names():
+    """Names may be added here, and never removed."""
+    assert " ".join(dir(il)) == (
+        "Budget InputError Requirement Scenario Simulation Spectrum Survey Sweep ValidityWarning "
+        "budget load_result require simulate spectrum stats survey sweep"
+    )
+    assert " ".join(dir(il.stats)) == (
+        "Bootstrap Correction LookupTable QQFit bootstrap correct fit_nu imb lookup"
+    )
+    assert all(
+        getattr(package, name).__doc__ for package in (il, il.stats) for name in dir(package)
+    )
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_notebook_runs_and_is_stored_clean(path):
+    text = path.read_text(encoding="utf-8")
+    code = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    fresh = [cell for cell in execute(path).cells if cell.cell_type == "code"]
+    assert [bool(cell["outputs"]) for cell in code] == [bool(cell.outputs) for cell in fresh], (
+        "make notebooks"
+    )
+    assert not [out for cell in code for out in cell["outputs"] if out.get("name") == "stderr"]
+    assert len(text.encode()) < 10**6 and str(ROOT) + "/" not in text
+
+
+def test_the_readme_shows_real_output():
+    assert f"```text\n{il.budget('table-2')!r}\n```" in README
+
+
+def test_the_readmes_examples_run(cli, tmp_path):
+    for program in re.findall(r"```python\n(.*?)```", README, re.DOTALL):
+        subprocess.run(
+            [sys.executable, "-W", "error::UserWarning", "-c", program], cwd=tmp_path, check=True
+        )
+    commands = re.findall(r"^inlifesim-nb (.*)$", README, re.MULTILINE)
+    assert commands
+    for command in commands:
+        arguments, _, file = command.partition(" > ")
+        done = cli(*shlex.split(arguments, comments=True))
+        assert done.returncode == 0, done.stderr
+        if file:
+            (tmp_path / file.split()[0]).write_text(done.stdout)
+
+
+@pytest.mark.parametrize("page", ["README.md", "CONTRIBUTING.md"])
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8"))
+    assert links and not [link for link in links if not (ROOT / link).exists()]

@@ -1,0 +1,171 @@
+import json
+import pickle
+import re
+
+import numpy as np
+import pytest
+from astropy import units as u
+from cases import CORNERS, FLAT, x_array
+from pytest import approx
+
+import inlifesim_nb as il
+from inlifesim_nb.scenario.keys import KEYS, rule_of
+
+SIZES = [key for key, field in KEYS.items() if (rule := rule_of(field)) and rule.spans]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("star.distance", 10, "unit is missing"),
+        ("star.distance", "10", "unit is missing"),
+        ("star.distance", "10 kg", "wrong kind of unit"),
+        ("star.distance", "10 parsek", "not a unit"),
+        ("star.distance", "1,5 pc", "decimal point"),
+        ("star.distance", "0 pc", "wanted 0.1"),
+        ("star.distance", [1, 2] * u.pc, "wanted 0.1"),
+        ("star.distanse", "1 pc", "did you mean star.distance"),
+        ("stars.distance", "1 pc", "did you mean star.distance"),
+        ("star.diameter", "3 m", "did you mean array.diameter"),
+        ("star", 3, "wanted a table"),
+        ("star.zodi", True, "wanted 0 to"),
+        ("planet.spectrum", "mars", '"earth"'),
+        ("planet.spectrum", {"file": "absent.txt"}, "no such file"),
+        ("planet.spectrum", {"fle": "x"}, "did you mean file"),
+        ("array.layout", "y-array", '"kernel-3"'),
+        ("array.efficiency", 3.5, "to 1"),
+        ("array.pair", 1, "no effect"),
+        ("array.positions", CORNERS, "no effect"),
+        ("array.diameter", "1 cm", "past the limit"),
+        ("band.width", "30 um", "at most band.wavelength"),
+        ("spectrograph.longest", "3 um", "more than"),
+        ("spectrograph.resolution", 1e5, "limit is 10000"),
+        ("observation.rotations", 1.5, "whole number"),
+        ("observation.rotations", 0, "whole number"),
+        ("observation.rotations", 10**400, "whole number"),
+        ("observation.exposure", "2 d", "longer than a rotation"),
+        ("observation.exposure", "1 ms", "the limits are"),
+        ("perturbations.phase.rms", 0.001, "unit is missing"),
+        ("perturbations.amplitude.rms", "1 nm", "wrong kind of unit"),
+        ("perturbations.polarization.rms", "1 nm", "wrong kind of unit"),
+        ("perturbations.phase.cutoff", "1 nHz", "slowest mode"),
+        ("perturbations.phase.lines", [{"frequency": "1 Hz"}], "rms is missing"),
+        ("optics.temperature", "40 K", "without each other"),
+    ],
+)
+def test_bad_input_is_refused_by_name(key, value, cause):
+    with pytest.raises(il.InputError, match=f"{re.escape(key)}.*{re.escape(cause)}"):
+        il.Scenario({key: value})
+
+
+@pytest.mark.parametrize("key", SIZES)
+@pytest.mark.parametrize("number", ["nan", "inf", "-1e99", "1e99"])
+def test_every_size_has_limits(key, number):
+    with pytest.raises(il.InputError, match=re.escape(key)):
+        il.Scenario({key: f"{number} {rule_of(KEYS[key]).spans[0].unit}"})
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"array.layout": "kernel-3", "array.ratio": 2}, "array.ratio = 2 has no effect"),
+        ({"array.layout": "kernel-5", "array.pair": 3}, "this array has 2"),
+        ({**FLAT, "planet.radius": "2 Rearth"}, "planet.radius.*no effect"),
+        ({"star": {"ecliptic_latitude": "0 deg", "ecliptic_longitude": "0 deg"}}, "at the Sun"),
+        ({"array.layout": "custom"}, "array.positions is missing"),
+        ({**x_array(), "array.nulling_baseline": "9 m"}, "no effect"),
+        ({**x_array(), "array.combiner": [[1, 1, -1, -1], [1, -1, 1, -1]]}, "creates light"),
+        ({**x_array(), "array.combiner": [[0.5, 0.5, -0.5, -0.5]] * 2}, "creates light"),
+        ({**x_array(), "array.combiner": [[0.1, 0.1]] * 2}, "each of the 4 collectors"),
+        ({**x_array(), "array.combiner": [[0.1] * 4] * 3}, "even number"),
+        ({**x_array(), "array.combiner": [["nan", 0, 0, 0]] * 2}, "wanted a number"),
+        ({**x_array(), "array.positions": [[1, 2]] * 4}, "unit is missing"),
+    ],
+)
+def test_keys_that_contradict_each_other(changes, cause):
+    with pytest.raises(il.InputError, match=cause):
+        il.Scenario(changes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"star.distance": (10 * u.pc).to(u.lyr), "planet.separation": "100 mas"},
+        {"star.temperature": "5504.85 deg_C", "array.efficiency": "3.5 %"},
+        {
+            "band": {"wavelength": "10000 nm", "width": "0.3 µm"},
+            "observation.duration": "384 hours",
+        },
+        {"perturbations.phase.rms": f"{0.0013 * 1e4 / (2 * np.pi)} nm"},
+        {"observation.rotations": np.int64(15), "array.layout": "X-Array"},
+        x_array(),
+    ],
+)
+def test_equivalent_spellings_give_one_result(changes):
+    assert il.budget(changes).significance == approx(il.budget().significance, rel=1e-9)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_file_saved_on_windows(encoding, tmp_path):
+    (file := tmp_path / "s.toml").write_bytes('[band]\r\nwavelength = "12 µm"\r\n'.encode(encoding))
+    assert il.Scenario.load(file).band.wavelength == 12 * u.um
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"[star\n", "not valid TOML.*line 1"),
+        (b"[star]\ndistance = 10 pc\n", "not valid TOML.*line 2"),
+        (b"\x00\x01\x02\x03\x04\x05\x06", "not a text file"),
+        (b"format_version = 99\n", "newer"),
+        (b"#" * 2_000_000, "past the limit"),
+    ],
+    ids=range(5),
+)
+def test_a_broken_file(content, cause, tmp_path):
+    (file := tmp_path / "s.toml").write_bytes(content)
+    with pytest.raises(il.InputError, match=f"s.toml.*{cause}"):
+        il.Scenario.load(file)
+
+
+def test_a_missing_file_or_preset(tmp_path):
+    for source, cause in [
+        ("table2", "mean table-2"),
+        ("x.toml", "no such"),
+        (tmp_path, "not a file"),
+    ]:
+        with pytest.raises(il.InputError, match=cause):
+            il.Scenario.load(source)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        FLAT,
+        x_array(0.1),
+        {"perturbations.phase.lines": [{"frequency": 1 * u.mHz, "rms": "1 nm"}]},
+    ],
+)
+def test_a_scenario_survives_toml_json_and_pickle(changes, tmp_path):
+    scenario = il.Scenario.load("table-2").replace(changes)
+    (file := tmp_path / "s.toml").write_text(scenario.to_toml(), encoding="utf-8")
+    assert il.Scenario.load(file) == scenario != il.Scenario()
+    assert il.Scenario(json.loads(json.dumps(scenario.to_dict()))) == scenario
+    assert pickle.loads(pickle.dumps(scenario)) == scenario
+
+
+def test_a_change_drops_the_keys_that_it_leaves_without_effect():
+    full = il.Scenario(il.Scenario().to_dict())
+    kernel = full.replace({"array.layout": "kernel-5", "array.pair": 2, **FLAT})
+    assert "ratio" not in kernel.to_dict()["array"]
+    assert kernel.replace({"array.layout": "x-array", "planet.spectrum": None}) == full
+
+
+def test_a_scenario_is_immutable():
+    scenario = il.Scenario()
+    for change in ("s.star = 1", "s.star.zodi = 2", "d = s.star.distance; d *= 2"):
+        with pytest.raises((AttributeError, ValueError)):
+            exec(change, {"s": scenario})
+    scenario.to_dict()["star"]["zodi"] = 5
+    assert scenario == il.Scenario() and scenario.star.distance == 10 * u.pc

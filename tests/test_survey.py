@@ -1,0 +1,203 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+from astropy import units as u
+from astropy.coordinates import SkyCoord
+from astropy.table import Table
+from cases import FLAT, errors, population, x_array
+from pytest import approx
+
+import inlifesim_nb as il
+
+pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
+STATISTICS = ("t_photon", "t_independent", "t_correlated", "t_whitened")
+ADAPTIVE = {"array.nulling_baseline": "habitable-zone"}
+STARS = """name,distance,Teff,Rs,RA,Dec
+Alpha,10.5,5778,1.0,150.0,32.0
+Beta b,4.25,3500,0.4,20.5,-60.0
+"""
+
+
+def alone(row, changes):
+    latitude = SkyCoord(row["RA"] * u.deg, row["Dec"] * u.deg).barycentricmeanecliptic.lat
+    star = {"distance": row["Ds"] * u.pc, "radius": row["Rs"] * u.Rsun, "zodi": row["z"]}
+    star |= {"temperature": row["Ts"] * u.K, "ecliptic_latitude": latitude}
+    planet = {"radius": row["Rp"] * u.Rearth, "separation": row["AngSep"] * u.arcsec}
+    return il.spectrum(
+        il.Scenario(changes, star=star, planet={**planet, "spectrum": row["Tp"] * u.K})
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{}, {**ADAPTIVE, "array.layout": "kernel-5", "detector.dark_current": "1 /s"}, x_array(0.001)],
+)
+def test_rows_equal_spectrum_run_one_at_a_time(changes):
+    for row in il.survey(population(3, 8), changes, threshold=1000).to_table():
+        single = alone(row, changes)
+        assert [row[x] for x in STATISTICS] == approx(
+            [getattr(single, x) for x in STATISTICS], rel=1e-9
+        )
+
+
+@pytest.mark.parametrize("threshold", [1, 7])
+def test_verdicts_are_those_of_the_exact_law(threshold):
+    changes = {**errors(0.002), "observation": {"rotations": 2, "exposure": "80 min"}}
+    planets = population(4, 60)
+    planets["Rp"] *= (threshold / 2) ** 0.5
+    result = il.survey(planets, changes, threshold=threshold)
+    table = result.to_table()
+    exact = np.array([alone(row, changes).significance for row in table])
+    computed = ~table["significance"].mask
+    assert list(table["detected"]) == list(exact >= threshold)
+    assert 0 < computed.sum() < 40 and np.array(table["significance"][computed]) == approx(
+        exact[computed]
+    )
+    counts = [np.sum(table["detected"][table["Nuniverse"] == n]) for n in range(3)]
+    assert result.yields["exact"] == approx(
+        {"mean": np.mean(counts), "std": np.std(counts, ddof=1)}
+    )
+    assert sum(x["exact"]["mean"] for x in result.yields_by_type.values()) == approx(
+        np.mean(counts)
+    )
+    if threshold == 7:
+        assert (
+            result.yields["exact"]["mean"]
+            < result.yields["gaussian"]["mean"]
+            < result.yields["photon"]["mean"]
+        )
+
+
+def test_a_star_list_gets_the_scenarios_planet_in_the_habitable_zone():
+    stars = Table({"distance": [10.0], "Teff": [5778], "radius": [1.0], "elat": [45], "Z": [0.02]})
+    row = il.survey(stars, ADAPTIVE).to_table()[0]
+    single = il.spectrum({**ADAPTIVE, "planet.separation": "1.2576 au"})
+    assert row["t_correlated"] == approx(single.t_correlated, rel=1e-3) and row["habitable_zone"]
+    assert row["baseline"] == approx(14.5, abs=0.01)
+    with pytest.raises(il.InputError, match="cannot be scaled"):
+        il.survey(stars, FLAT)
+
+
+def test_bad_rows_are_kept_flagged_and_counted(tmp_path):
+    rows = {
+        "0,10,1,5778,1,255,0.1,1": "",
+        "0,,1,5778,1,255,0.1,1": "skipped: Ds is missing",
+        "0,10,-1,5778,1,255,0.1,1": "skipped: Rs is outside",
+        "0,10,1,hot,1,255,0.1,1": "skipped: Ts is missing or not a number",
+        "0,10,1,5778,inf,0,0.1,1": "skipped: Rp is outside 0.001 to 1000 Rearth; Tp is outside",
+        "1,10,1,5778,1,255,0.1,nan": "skipped: z is missing",
+        "0,10,1,5778": "skipped: the cells do not line up",
+        "0,10,1,5778,1,255,0.1,1,7,8": "skipped: the cells do not line up",
+        ",10,1,5778,1,255,0.1,1": "skipped: the universe is missing",
+        "0,10,1,5778,1,255,9,1": "outside the field",
+        "0,10,1,5778,1,255,0,1": "at zero separation",
+        "0,10,1,5778,1,255,0.135,1": "under-sampled",
+    }
+    (file := tmp_path / "planets.csv").write_text(
+        "\n".join(["Nuniverse,Ds,Rs,Ts,Rp,Tp,AngSep,z", *rows])
+    )
+    result = il.survey(file)
+    table = result.to_table()
+    for found, expected in zip(table["flag"], rows.values(), strict=True):
+        assert found.startswith(expected) and bool(found) == bool(expected)
+    assert (result.planets, result.skipped, result.universes) == (12, 8, 2)
+    assert result.flagged == {"at zero separation": 1, "outside the field": 1, "under-sampled": 1}
+    assert (
+        table["Ts"][3] == "hot"
+        and list(table["t_photon"].mask) == [False] + [True] * 8 + [False] * 3
+    )
+    assert "8 of 12 rows are skipped" in " ".join(result.warnings) and "line 3" in " ".join(
+        result.warnings
+    )
+    for suffix in ("ecsv", "fits"):
+        result.save(tmp_path / f"out.{suffix}")
+        back = il.load_result(tmp_path / f"out.{suffix}")
+        assert (
+            back.colnames == table.colnames
+            and back["t_whitened"].tolist() == table["t_whitened"].tolist()
+        )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        STARS.upper(),
+        STARS.replace(",", ";").replace(".", ","),
+        STARS.replace(",", " | "),
+        "Targets for 2030\n\n" + STARS.replace(",", "\t").replace("\n", "\t\n\n"),
+        "".join(f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(STARS.splitlines())),
+        STARS.replace("5778", '"5,778"'),
+        STARS.replace("distance", "distance [mpc]")
+        .replace("10.5", "10500")
+        .replace("4.25", "4250"),
+    ],
+)
+def test_a_messy_catalogue_gives_the_clean_result(text, tmp_path):
+    (tmp_path / "clean.csv").write_text(STARS)
+    (tmp_path / "messy.csv").write_text(text, encoding="utf-16")
+    clean, messy = (il.survey(tmp_path / f"{x}.csv").to_table() for x in ("clean", "messy"))
+    assert list(messy["t_correlated"]) == approx(list(clean["t_correlated"]))
+
+
+def test_tables_dataframes_and_mapped_columns_agree():
+    planets = population(2, 6)
+    expected = list(il.survey(planets).to_table()["t_whitened"])
+    frame = planets.to_pandas().rename(columns={"Ds": "how far"})
+    assert (
+        list(il.survey(frame, columns={"distance": "how far"}).to_table()["t_whitened"]) == expected
+    )
+    for columns, cause in [
+        (None, "no column for distance"),
+        ({"distanse": "x"}, "did you mean distance"),
+    ]:
+        with pytest.raises(il.InputError, match=cause):
+            il.survey(frame, columns=columns)
+    again = il.survey(il.survey(planets).to_table()).to_table()
+    assert list(again["input_t_whitened"]) == list(again["t_whitened"]) == expected
+    assert "t_photon" not in planets.colnames
+
+
+def test_p_pops_radius_is_not_its_orbital_distance(tmp_path):
+    old, new = (
+        "nMC\tRp\trp\tang_sep\tTp\tRs\tTs\tdist\t",
+        "Nuniverse\tRp\trp\tAngSep\tTp\tRs\tTs\tDs\t",
+    )
+    row = "0\t2.0\t0.5\t0.1\t254\t1\t5778\t10\t\n"
+    expected = il.spectrum({"planet.spectrum": "254 K", "planet.radius": "2 Rearth"}).t_photon
+    for header in (f"{old}\n{new}", old, new):
+        (file := tmp_path / "ppop.txt").write_text(f"{header}\n{row}")
+        assert il.survey(file).to_table()["t_photon"][0] == approx(expected)
+    file.write_text(f"{new.upper()}\n{row}")
+    with pytest.raises(il.InputError, match="columns 2 and 3 could both be planet_radius"):
+        il.survey(file)
+
+
+def test_a_name_stays_text_in_a_csv(tmp_path):
+    names = ["=HYPERLINK(1)", "007", "1e5", "-3 Cet", "α Cen, A"]
+    rows = "".join(f'"{name}",10,5778,1,10,-5\n' for name in names)
+    (file := tmp_path / "stars.csv").write_text(
+        STARS.splitlines()[0] + "\n" + rows, encoding="utf-8"
+    )
+    result = il.survey(file)
+    result.save(tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(encoding="utf-8") as stream:
+        written = list(csv.DictReader(stream))
+    assert [row["name"] for row in written] == [
+        "'=HYPERLINK(1)",
+        "007",
+        "1e5",
+        "'-3 Cet",
+        "α Cen, A",
+    ]
+    assert list(result.to_table()["name"]) == names and written[0]["Dec"] == "-5"
+
+
+@pytest.mark.parametrize(("name", "rows"), [("LTC3.csv", 1732), ("ppop_layout.txt", 12)])
+def test_real_layouts_from_the_command_line(name, rows, third_party, cli, tmp_path):
+    done = cli("survey", third_party(name), "--output", "out.ecsv", "--json")
+    summary, table = json.loads(done.stdout), il.load_result(tmp_path / "out.ecsv")
+    assert summary["planets"] == len(table) == rows and summary["skipped"] == 0
+    assert np.all(table["t_correlated"] <= table["t_whitened"] * (1 + 1e-9))
+    assert summary["yield"]["exact"]["mean"] > 1
