@@ -4,6 +4,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads: figures are for one core
 
+import contextlib
 import re
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
+from subprocess import DEVNULL
 
 import baselines
 import numba
@@ -25,28 +27,35 @@ QUIET = {"progress": False}
 SCENARIO = baselines.SCENARIO
 
 
-def seconds(job, repeats=5):
-    """The shortest of several runs, after one to warm up."""
-    job()
-    times = []
-    for _ in range(repeats):
+def shortest(*jobs, repeats=5):
+    """The shortest wall time of each job. They take turns, so that a busy spell hits all alike."""
+    times = np.empty((repeats + 1, len(jobs)))
+    for turn, index in np.ndindex(times.shape):
         start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        jobs[index]()
+        times[turn, index] = time.perf_counter() - start
+    return times[1:].min(axis=0)  # the first turn warms up
+
+
+def seconds(job, repeats=5):
+    return shortest(job, repeats=repeats)[0]
 
 
 def command(*arguments):
-    """Wall time in s and peak memory in MB of a command, in a process of its own."""
-    program = (
-        "import atexit, sys; from inlifesim_nb.cli.app import main; "
-        "atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr)); main()"
-    )
-    start = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=True
-    )
-    return time.perf_counter() - start, int(re.search(r"VmHWM:\s*(\d+)", done.stderr)[1]) / 1000
+    """Wall time in s, and the peak memory in MB of a command and its workers together."""
+    call = [Path(sys.executable).with_name("inlifesim-nb"), *arguments]
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # compiled once, as when installed
+    start, peaks = time.perf_counter(), {}
+    with subprocess.Popen(call, env=environment, stdout=DEVNULL, stderr=DEVNULL) as process:
+        while process.poll() is None:
+            with contextlib.suppress(OSError, TypeError):  # it may end while we look
+                lists = Path(f"/proc/{process.pid}/task").glob("*/children")
+                for pid in [process.pid, *" ".join(x.read_text() for x in lists).split()]:
+                    status = Path(f"/proc/{pid}/status").read_text()
+                    peaks[pid] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
+            time.sleep(0.01)
+    assert process.returncode == 0
+    return time.perf_counter() - start, sum(peaks.values())
 
 
 def duration(value):
@@ -81,12 +90,12 @@ def growth(job, measured, base, limit):
 def budget():
     assert np.isclose(baselines.t_alpha(), il.budget(SCENARIO).t_alpha, rtol=0.01)
     assert np.isclose(baselines.nu(), il.budget(SCENARIO).nu, rtol=0.01)
-    fast = seconds(lambda: il.budget(SCENARIO).t_alpha, 200)
+    fast = seconds(lambda: il.budget(SCENARIO).t_alpha, 2000)
     timed("budget to T_α", fast, seconds(baselines.t_alpha), "NumPy", 1e-3)
 
     def exact(changes):
         scenario = SCENARIO.replace(changes)
-        return seconds(lambda: il.budget(scenario).significance, 20 if not changes else 3)
+        return seconds(lambda: il.budget(scenario).significance, 200 if not changes else 10)
 
     base = exact({})
     timed("budget with the exact law", base, seconds(baselines.nu, 1), "NumPy, dense SVD", 15e-3)
@@ -94,21 +103,22 @@ def budget():
     growth("the same, 10× the rotations", more, base, 10)
     growth("the same, 10× the exposures", exact({"observation.exposure": "59.458 s"}), base, 1000)
 
-    wall, memory = min(command("budget", "table-2") for _ in range(3))
+    wall, memory = min(command("budget", "table-2") for _ in range(8))
     imports = [sys.executable, "-c", "import astropy.units, scipy.optimize"]
     timed("`budget` command", wall, seconds(lambda: subprocess.run(imports), 3), "its imports", 1.5)
     row("`budget` command, memory", f"{memory:.0f} MB", "250 MB", memory <= 250)
 
 
 def statistics():
-    def ours(threads, draws=3 * 10**7):
-        return (
-            seconds(lambda: il.stats.bootstrap(36, 1, draws, threads=threads, **QUIET), 3) / draws
-        )
+    def ours(threads, draws):
+        return lambda: il.stats.bootstrap(36, 1, draws, threads=threads, **QUIET)
 
-    plain, single = seconds(lambda: baselines.bootstrap(50_000)) / 50_000, ours(1)
+    size = 2**27 // 50  # one chunk
+    times = shortest(lambda: baselines.bootstrap(50_000), ours(1, size), repeats=15)
+    plain, single = times / (50_000, size)
     timed("one bootstrap T", single, plain, "NumPy", speedup=30)
-    timed("the same, two threads", ours(2, 6 * 10**7), single, "one thread", speedup=1.7)
+    one, two = shortest(ours(1, 4 * size), ours(2, 4 * size), repeats=15) / (4 * size)
+    timed("the same, two threads", two, one, "one thread", speedup=1.7)
     _, memory = command("bootstrap", "--nu", "36", "--ratio", "1", "--draws", "1e9")
     row("10⁹ bootstrap draws, memory", f"{memory:.0f} MB", "500 MB", memory <= 500)
 
@@ -127,17 +137,18 @@ def series():
     coefficients = baselines.one_bin()
     spread = baselines.time_series(2000, coefficients).std()
     assert np.isclose(spread, il.budget(SCENARIO).noise_total, rtol=0.07)
-    plain = seconds(lambda: baselines.time_series(400, coefficients)) / 400
 
     def ours(draws, threads=1, **options):
-        job = lambda: il.simulate(SCENARIO, draws, threads=threads, **options, **QUIET)  # noqa: E731
-        return seconds(job, 3) / draws
+        return lambda: il.simulate(SCENARIO, draws, threads=threads, **options, **QUIET)
 
-    single = ours(10_000)
+    jobs = [lambda: baselines.time_series(400, coefficients), ours(2300)]
+    jobs += [ours(300, keep_series=True), ours(300, model="unexpanded")]
+    plain, single, kept, unexpanded = shortest(*jobs, repeats=10) / (400, 2300, 300, 300)
     timed("one time series, filtered", single, plain, "NumPy", speedup=4)
-    timed("the same, two threads", ours(40_000, 2), single, "one thread", speedup=1.7)
-    timed("the same, every exposure kept", ours(1000, keep_series=True), plain, "NumPy")
-    timed("the same, unexpanded", ours(1000, model="unexpanded"), plain, "NumPy, Taylor")
+    one, two = shortest(ours(9400), ours(9400, 2), repeats=15) / 9400
+    timed("the same, two threads", two, one, "one thread", speedup=1.7)
+    timed("the same, every exposure kept", kept, plain, "NumPy")
+    timed("the same, unexpanded", unexpanded, plain, "NumPy, Taylor")
 
 
 def vectorisation():
@@ -203,13 +214,12 @@ def survey():
             population(stars, planets).write(source)
             return command("survey", source, "--output", output, "--threads", "2", *options)
 
-    # No planet is near a threshold of 0.01 or 1000, so none needs the exact law.
-    (small, _), (large, memory) = (run(500, n, "--threshold", "1000") for n in (10**4, 10**5))
+    (small, _), (large, memory) = (run(500, planets) for planets in (10**4, 10**5))
     one_by_one = 10**5 * seconds(lambda: il.spectrum(SCENARIO), 20)
-    timed("survey of 10⁵ planets, two cores", large, one_by_one, "`spectrum` on each, scaled", 60)
+    name = "`spectrum` on each, scaled"
+    timed("`survey` of 10⁵ planets with verdicts, two cores", large, one_by_one, name, 60)
     growth("the same, against 10⁴", large, small, 11)
-    row("the same, memory", f"{memory:.0f} MB", "1000 MB", memory <= 1000)
-    timed("the same, with exact verdicts at 7σ", run(500, 10**5)[0], large, "statistics alone")
+    row("the same, memory of all processes", f"{memory:.0f} MB", "1000 MB", memory <= 1000)
 
 
 GROUPS = [budget, statistics, series, vectorisation, design, survey]

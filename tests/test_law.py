@@ -95,6 +95,9 @@ def test_the_law_has_the_budgets_variance_and_lies_within_its_bounds(changes, wa
         chosen.variances[2, 0], rel=1e-8, abs=0
     )
     share = form.largest_share(seen.scene.errors)
+    if seen.scene.leak.is_conjugate:
+        share = min(share, seen.scene.largest_product(chosen, 0, 1) ** 2 / chosen.variances[2, 0])
+        assert law.eigenvalues.max() ** 2 <= share * chosen.variances[2, 0]
     for t in (3, 7, 15):
         low, high = significance_bounds(
             t, chosen.variances[:, 0], share, seen.scene.leak.is_conjugate

@@ -40,7 +40,7 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(tmp_path, cli):
         "dashboard_address": None,
     }
     with LocalCluster(**options, local_directory=tmp_path) as cluster, Client(cluster) as client:
-        planets, folder = population(40, 5000), tmp_path / "chunks"
+        planets, folder = population(40, 4000), tmp_path / "chunks"
         victim = next(iter(client.run(os.getpid).values()))
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(il.survey, planets, client=client, checkpoint=folder)
@@ -76,7 +76,7 @@ def test_an_unreachable_scheduler(cli):
 
 
 def test_a_killed_survey_resumes_and_refuses_other_inputs(tmp_path, cli):
-    population(40, 6000).write(tmp_path / "planets.csv")
+    population(40, 8000).write(tmp_path / "planets.csv")
     command, folder = (
         ["survey", "planets.csv", "--output", "out.ecsv"],
         tmp_path / "out.ecsv.checkpoint",

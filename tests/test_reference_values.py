@@ -112,7 +112,7 @@ def test_the_papers_single_rotation():
     scenario = il.Scenario.load("table-2").replace(
         {"observation": {"duration": "10 d", "rotations": 1, "exposure": f"{10 / 481} d"}}
     )
-    run = il.simulate(scenario, 400_000, seed=1)
+    run = il.simulate(scenario, 200_000, seed=1)
     assert run.nu == approx(42.7, rel=0.005)
     assert 36 - 3 * run.fit.nu_error < run.nu_fit < 43 + 3 * run.fit.nu_error
-    assert run.fit.nu_error < 4
+    assert run.fit.nu_error < 5

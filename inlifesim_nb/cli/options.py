@@ -43,7 +43,7 @@ Draws = Annotated[float, option(metavar="N", help="How many; 1e8 is understood."
 Nu = Annotated[float, option(help="The degrees of freedom of the IMB noise.")]
 Ratio = Annotated[float, option(help="IMB over Gaussian standard deviation, from 0 to inf.")]
 Samples = Annotated[int, option(metavar="M", help="The tested value and the noise samples.")]
-Threads = Annotated[int | None, option(help="Local threads; by default one for each core.")]
+Threads = Annotated[int | None, option(help="How many local cores to use; by default all.")]
 Scheduler = Annotated[str | None, option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 CheckpointFolder = Annotated[
     Path | None, option(metavar="FOLDER", help="Keep finished chunks here, and resume from them.")

@@ -7,6 +7,9 @@ __all__ = ['chunk_generator', 'Execution', 'run_chunks']
 
 # %% ../../nbs/core/06_chunks.ipynb #447adf47
 import os
+import signal
+import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -36,7 +39,7 @@ class Execution:
     """Where and how chunks run. Nothing here changes a result.
 
     Attributes:
-        threads: Local threads; `None` takes every core.
+        threads: How many local cores to use; `None` takes all.
         client: A Dask client or a scheduler's address, to use instead of local threads.
         checkpoint: A folder that keeps finished chunks.
         progress: Whether a run longer than two seconds shows a bar on standard error.
@@ -54,14 +57,42 @@ class Execution:
                 raise InputError("threads has no effect on a cluster: give one or the other")
 
 # %% ../../nbs/core/06_chunks.ipynb #3aa522b0
+_Pool = tuple[Callable[..., Any], Callable[[], int]]
+_CHUNKS_PER_PROCESS = 8  # fewer do not repay its start
+_WORKER_ENVIRONMENT = {
+    **{f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "MKL", "OMP")},
+    # Keep freed memory: having the system clear it again took a third of a survey's time.
+    "MALLOC_TRIM_THRESHOLD_": str(2**27),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+}
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the `parent` process, and end if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
 @contextmanager
-def _local_pool(threads: int | None) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+def _local_pool(threads: int | None, most_processes: int) -> Iterator[_Pool]:
+    import loky
     from threadpoolctl import threadpool_limits
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    size = threads or cores or 1
-    with threadpool_limits(1), ThreadPoolExecutor(size) as pool:
-        yield pool.submit, lambda: size
+    size = threads or loky.cpu_count()
+    if (processes := min(size, most_processes)) < 2:
+        with threadpool_limits(1), ThreadPoolExecutor(size) as pool:
+            yield pool.submit, lambda: size
+        return
+    options = {"initializer": _serve, "initargs": (os.getpid(),), "env": _WORKER_ENVIRONMENT}
+    with loky.ProcessPoolExecutor(processes, **options) as workers:
+        yield workers.submit, lambda: processes
 
 
 def _connect(address: str) -> Any:
@@ -84,7 +115,7 @@ def _on_worker(version: str, work: Callable[[_Task], Chunk], task: _Task) -> Chu
 
 
 @contextmanager
-def _dask_pool(client: Any) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+def _dask_pool(client: Any) -> Iterator[_Pool]:
     with ExitStack() as stack:
         if isinstance(client, str):
             client = _connect(client)
@@ -106,15 +137,18 @@ def run_chunks(
     inputs: Any,
     execution: Execution,
     label: str,
+    holds_lock: bool = False,
 ) -> None:
     """Call ``merge(i, work(task(i)))`` for each of `count` chunks, in order.
 
     `inputs` is everything that shapes the result, and identifies the run to a checkpoint.
+    `holds_lock` says that `work` gains little from threads.
     """
     from tqdm.auto import tqdm
 
     folder, client = execution.checkpoint, execution.client
-    pool = _local_pool(execution.threads) if client is None else _dask_pool(client)
+    most_processes = holds_lock * count // _CHUNKS_PER_PROCESS
+    pool = _local_pool(execution.threads, most_processes) if client is None else _dask_pool(client)
     flying: deque[Any] = deque()
     with (
         pool as (submit, workers),

@@ -51,12 +51,11 @@ def planet_rates(
     """
     angle = 2 * np.pi * np.arange(per_rotation) / per_rotation
     circle = np.column_stack([np.cos(angle), np.sin(angle)])
-    direction = (separation[:, None] / wavelength)[..., None, None] * circle
-    outputs = nuller.weights.reshape(-1, len(nuller.positions))
-    response = transmission(outputs, nuller.positions, direction)
-    seen = flux * (separation[:, None] <= nuller.field_radius(wavelength))
-    by_output = response.reshape(*response.shape[:3], -1, 2).transpose(4, 0, 3, 1, 2)
-    rates = np.multiply(by_output, seen[:, None, :, None], order="C")
+    direction = (separation[:, None] / wavelength)[..., None] * circle.ravel()
+    outputs = nuller.weights.swapaxes(0, 1).reshape(-1, len(nuller.positions))
+    response = transmission(outputs, nuller.positions, direction.reshape(*flux.shape, -1, 2))
+    response *= (flux * (separation[:, None] <= nuller.field_radius(wavelength)))[..., None]
+    rates = response.reshape(2, -1, *response.shape[1:]).swapaxes(1, 2)
     return rates.reshape(2, separation.size, -1, per_rotation)
 
 

@@ -196,7 +196,9 @@ class _Observer:
         self.coefficients = coefficients / self.averaged
         self.channels, _, self.collectors = experiment.gradient.shape
         kinds = 3 if experiment.unexpanded else self.factors.max(initial=0) // self.collectors + 1
-        self.pairs = max(1, 2**15 // self.sampling.count)  # of draws, whose errors fit the cache
+        # Pairs of draws at a time: their errors fit the cache, and their rates a few megabytes.
+        length = max(self.sampling.count, self.channels * self.sampling.per_rotation)
+        self.pairs = max(1, min(2**16 // length, 2**19 // (self.channels * self.sampling.count)))
         power = experiment.errors.power[:kinds]
         self.source = ErrorSource(generators, power, self.collectors * self.pairs)
 

@@ -35,7 +35,7 @@ def modulation(name: str, reduced_angle: float) -> float:
     turn = np.linspace(0, 2 * np.pi, 256, endpoint=False)
     direction = reduced_angle * np.column_stack([np.cos(turn), np.sin(turn)])
     left, right = (transmission(combiner[:, side], positions, direction) for side in (0, 1))
-    return float(np.sqrt(((left - right) ** 2).mean(axis=0).sum()))
+    return float(np.sqrt(((left - right) ** 2).mean(axis=1).sum()))
 
 
 @cache

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from ..core.checks import Complexes, Floats
 
 # %% ../../nbs/optics/02_response.ipynb #b79e5ee2
+_POINTS_AT_ONCE = 2**13  # so that the work arrays stay in the processor's cache
+
+
 def transmission(weights: Complexes, positions: Floats, direction: Floats) -> Floats:
     """The response R in m² of unperturbed outputs to a point source.
 
@@ -24,15 +27,25 @@ def transmission(weights: Complexes, positions: Floats, direction: Floats) -> Fl
         direction: The source's angle over the wavelength in rad/m, shape (..., 2).
 
     Returns:
-        Shape (..., outputs).
+        Shape (outputs, ...).
     """
-    phase = direction.reshape(-1, 2) @ (2 * np.pi * positions.T)
-    # exp(iψ) − 1, so that the field near the axis is not a difference of large numbers.
-    sine, cosine = np.sin(phase / 2), np.cos(phase / 2)
-    fringe = np.empty(phase.shape, complex)
-    fringe.real, fringe.imag = -2 * sine * sine, 2 * sine * cosine
-    field = fringe @ weights.T + weights.sum(axis=1)
-    return np.asarray(field.real**2 + field.imag**2).reshape(*direction.shape[:-1], -1)
+    # We sum exp(iψ) − 1 = 2 (i t − t²) / (1 + t²), with t = tan(ψ/2). Near the axis the field is
+    # then no difference of large numbers, and one tangent is cheaper than a sine and a cosine.
+    mixing = 2 * np.block([[-weights.real, -weights.imag], [-weights.imag, weights.real]])
+    total = weights.sum(axis=1)
+    on_axis = np.concatenate([total.real, total.imag])[:, None]
+    points, count = direction.reshape(-1, 2), len(positions)
+    response = np.empty((len(weights), len(points)))
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        block = slice(start, start + _POINTS_AT_ONCE)
+        tangent = np.tan(np.pi * positions @ points[block].T)
+        parts = np.empty((2 * count, tangent.shape[1]))
+        np.divide(tangent, 1 + tangent * tangent, out=parts[count:])
+        np.multiply(parts[count:], tangent, out=parts[:count])
+        field = mixing @ parts + on_axis
+        field *= field
+        np.add(field[: len(weights)], field[len(weights) :], out=response[:, block])
+    return response.reshape(-1, *direction.shape[:-1])
 
 # %% ../../nbs/optics/02_response.ipynb #6f221fe6
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.checks import Floats, InputError
 from ..noise.broadband import Detection, Filter, compressed
-from ..noise.form import filter_law
+from ..noise.form import filter_law, largest_product
 from ..noise.spectra import Instability, instability
 from ..noise.template import planet_rates, planet_signal, to_series
 from ..noise.variance import Noise, background_noise
@@ -22,6 +22,7 @@ from ..optics.arrays import Nuller
 from ..optics.differential import Leakage, leakage
 from ..optics.response import Coherence
 from ..optics.sources import Bins, exozodi, local_zodi, planck, starlight, uniform_glow
+from ..optics.taylor import AMPLITUDE, PHASE
 from ..scenario.setup import Setup
 from ..stats.law import QuadraticLaw, gaussian_equivalent
 
@@ -71,6 +72,13 @@ class Scene:
         gradient = np.tensordot(levels, self.leak.gradient, 1) * scale[..., None]
         both = (scale[:, :, None] * scale[:, None])[..., None, None]
         return gradient, np.tensordot(levels, self.leak.hessian, 1) * both
+
+    def largest_product(self, chosen: Filter, planet: int, zodi: float) -> float:
+        """A cheap upper bound on the eigenvalues of `law`, for a conjugate pair."""
+        weights = to_series(chosen.harmonics[planet], self.errors.sampling.per_rotation)
+        return largest_product(
+            self.coefficients(zodi)[1][:, AMPLITUDE, PHASE], weights, self.errors
+        )
 
     def law(self, chosen: Filter, planet: int, zodi: float) -> QuadraticLaw:
         """The exact law of one planet's filter when the planet is not there."""

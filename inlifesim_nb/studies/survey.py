@@ -172,7 +172,7 @@ def survey(
         filter: "correlated", or "whitened", which assumes that the wavelength scalings of the
             errors are known exactly.
         columns: For columns with unusual names, as in ``{"distance": "d_pc"}``.
-        threads: Local threads; by default one for each core.
+        threads: How many local cores to use; by default all.
         client: A Dask client, or a scheduler's address, to run on instead.
         checkpoint: A folder that keeps finished chunks, so that a killed run resumes.
         progress: Whether a long run shows a progress bar.
@@ -203,9 +203,8 @@ def survey(
             found[name][np.concatenate(chunks[index])] = values
 
     inputs = (setup, filter, threshold, targets.stars, targets.star, targets.planets)
-    run_chunks(
-        visit_stars, visit, len(chunks), merge, inputs=inputs, execution=execution, label="survey"
-    )
+    options: dict[str, Any] = {"execution": execution, "label": "survey", "holds_lock": True}
+    run_chunks(visit_stars, visit, len(chunks), merge, inputs=inputs, **options)
 
     table, good = (
         _with_results(read.sheet.table, targets, found, filter, threshold),

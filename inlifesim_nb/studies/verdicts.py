@@ -9,7 +9,6 @@ __all__ = ['significance_bounds', 'Flag', 'Visit', 'visit_stars']
 import enum
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -43,13 +42,6 @@ def significance_bounds(
     return low.significance(t), high.significance(t)
 
 
-@lru_cache(maxsize=8)
-def _always_detected(threshold: float) -> float:
-    """A statistic that no quadratic form reaches as often as the threshold allows."""
-    depth = -float(special.log_ndtr(-threshold))
-    return 2 * math.sqrt(depth) + math.sqrt(2) * depth  # Laurent & Massart 2000, at unit variance
-
-
 def _judge(
     scene: Scene, chosen: Filter, zodi: Floats, threshold: float, share: float
 ) -> tuple[Floats, Floats]:
@@ -57,11 +49,20 @@ def _judge(
     t, is_conjugate = chosen.statistic, scene.leak.is_conjugate
     detected, significance = (t >= threshold).astype(np.float64), np.full(t.size, np.nan)
     margin = 0.5 * (threshold < 3)  # near the centre, heavy tails can raise the significance
-    lowest = max(threshold - margin, 0) if is_conjugate else 0
-    for planet in np.flatnonzero((t >= lowest) & (t > 0) & (t < _always_detected(threshold))):
-        low, high = significance_bounds(t[planet], chosen.variances[:, planet], share, is_conjugate)
+    lowest = threshold - margin if is_conjugate else 0
+    # Bernstein's inequality settles the clear detections without any integral.
+    depth, second = -float(special.log_ndtr(-threshold)), chosen.variances[2] * (2 - is_conjugate)
+    largest = np.sqrt(share * second / np.maximum(chosen.variance, 1e-300))
+    doubtful = (t >= lowest) & (t > 0) & (t < math.sqrt(2 * depth) + largest * depth)
+
+    for planet in map(int, np.flatnonzero(doubtful)):
+        variances, own_share = chosen.variances[:, planet], share
+        if is_conjugate and variances[2]:
+            largest_square = scene.largest_product(chosen, planet, zodi[planet]) ** 2
+            own_share = min(share, largest_square / variances[2])
+        low, high = significance_bounds(t[planet], variances, own_share, is_conjugate)
         if low - margin < threshold <= high + margin:
-            law = scene.law(chosen, int(planet), zodi[planet])
+            law = scene.law(chosen, planet, zodi[planet])
             low = significance[planet] = law.significance(chosen.signal[planet])
         detected[planet] = low >= threshold
     return detected, significance
