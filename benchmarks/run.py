@@ -21,6 +21,7 @@ from astropy.table import Table
 
 import inlifesim_nb as il
 from inlifesim_nb.noise import timeseries
+from inlifesim_nb.noise.spectra import instability
 from inlifesim_nb.stats import samplers
 
 QUIET = {"progress": False}
@@ -90,7 +91,8 @@ def growth(job, measured, base, limit):
 def budget():
     assert np.isclose(baselines.t_alpha(), il.budget(SCENARIO).t_alpha, rtol=0.01)
     assert np.isclose(baselines.nu(), il.budget(SCENARIO).nu, rtol=0.01)
-    fast = seconds(lambda: il.budget(SCENARIO).t_alpha, 2000)
+    # The package remembers the last spectra of the errors; here each budget starts without them.
+    fast = seconds(lambda: instability.cache_clear() or il.budget(SCENARIO).t_alpha, 5000)
     timed("budget to T_α", fast, seconds(baselines.t_alpha), "NumPy", 1e-3)
 
     def exact(changes):

@@ -124,6 +124,8 @@ def test_bad_rows_are_kept_flagged_and_counted(tmp_path):
     "text",
     [
         STARS.upper(),
+        STARS.replace("Beta b", '"Beta\nb"'),
+        STARS.replace("Dec\n", "Dec\n,pc,,,,\n").replace("Alpha", "#REF!"),
         STARS.replace(",", ";").replace(".", ","),
         STARS.replace(",", " | "),
         "Targets for 2030\n\n" + STARS.replace(",", "\t").replace("\n", "\t\n\n"),
@@ -172,6 +174,15 @@ def test_p_pops_radius_is_not_its_orbital_distance(tmp_path):
     file.write_text(f"{new.upper()}\n{row}")
     with pytest.raises(il.InputError, match="columns 2 and 3 could both be planet_radius"):
         il.survey(file)
+
+
+def test_one_bad_cell_in_an_ecsv_file_keeps_its_row_and_the_units(tmp_path):
+    stars = Table({"distance": [32.5, 40] * u.lyr, "Rs": [1, 1], "Teff": [5778, 5000]})
+    stars.write(file := tmp_path / "stars.csv", format="ascii.ecsv")
+    file.write_text(file.read_text().replace("40.0", "#VALUE!"))
+    result = il.survey(file)
+    assert (result.planets, result.skipped) == (2, 1)
+    assert result.to_table()["t_photon"][0] == il.survey(stars).to_table()["t_photon"][0]
 
 
 def test_a_name_stays_text_in_a_csv(tmp_path):

@@ -56,7 +56,8 @@ class Report:
         """The report for Jupyter, with `notes` beneath."""
 
         def line(cells: Sequence[str], tag: str = "td") -> str:
-            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+            start = f'<{tag} style="padding: 0.1em 0.7em; line-height: 1.4; text-align: left">'
+            return f"<tr>{''.join(f'{start}{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
         parts = [f"<p><b>{html.escape(self.title)}</b></p>"]
         if self.rows:

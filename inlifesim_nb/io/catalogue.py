@@ -18,7 +18,7 @@ from astropy.table import Table
 from numpy.typing import NDArray
 
 from ..core.checks import Floats, InputError, suggest
-from .tables import Sheet, read_sheet, sheet_of
+from .tables import Sheet, folded, read_sheet, sheet_of
 from .text import parse_unit
 
 # %% ../../nbs/io/05_catalogue.ipynb #28a68b6c
@@ -51,17 +51,13 @@ ROLES = {
 _OF_PLANETS = ("planet_radius", "planet_temperature", "separation")
 
 
-def _folded(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).lower()
-
-
 def _find(sheet: Sheet, role: str, has_planets: bool) -> int | None:
     names = sheet.names
     tells_case = any(name not in (name.lower(), name.upper()) for name in names)
     for alias in [role, *ROLES[role].names.split()]:
         if len(alias) == 1 and not has_planets:  # in a star list, z is a metallicity
             continue
-        found = [i for i, name in enumerate(names) if _folded(name) == _folded(alias)]
+        found = [i for i, name in enumerate(names) if folded(name) == folded(alias)]
         if alias == "Rp" and tells_case:
             found = [i for i in found if names[i] != "rp"]
         if len(found) > 1 and [names[i] for i in found].count(alias) == 1:

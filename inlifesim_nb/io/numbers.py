@@ -20,6 +20,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_NARROW = {**{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}, ord("−"): ord("-")}
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d*)?")
 
 
@@ -27,7 +28,9 @@ def read_number(cell: str, decimal: str) -> float | None:
     """The value of `cell` with the given `decimal` mark: NaN if missing, `None` if it is text."""
     if cell.lower() in MISSING:
         return math.nan
-    cell = re.sub(r"(?<=\d)[dD](?=[+-]?\d+$)", "e", cell.replace("−", "-"))  # Fortran exponents
+    if not cell.isascii():
+        cell = cell.translate(_NARROW)
+    cell = re.sub(r"(?<=\d)[dD](?=[+-]?\d+$)", "e", cell)  # Fortran exponents
     other = "," if decimal == "." else "."
     if _SPACED.fullmatch(cell):
         cell = re.sub(r"[^\d.,+-]", "", cell)

@@ -77,9 +77,10 @@ def _curve(sheet: Sheet, axis: int, values: int) -> tuple[Floats, Floats]:
     x, y = sheet.numbers(axis), sheet.numbers(values)
     for index, numbers in ((axis, x), (values, y)):
         if (bad := np.flatnonzero(~((numbers >= 0) & np.isfinite(numbers)))).size:
-            cell = str(sheet.table.columns[index][bad[0]])
+            cell = sheet.table.columns[index][bad[0]]
+            found = "no value" if cell is np.ma.masked else repr(str(cell))
             raise InputError(
-                f"{sheet.place(bad[0])}, column {index + 1}: {cell!r}: wanted a number, 0 or more"
+                f"{sheet.place(bad[0])}, column {index + 1}: {found}: wanted a number, 0 or more"
             )
     unique, first, inverse = np.unique(x, return_index=True, return_inverse=True)
     if (clash := np.flatnonzero(y != y[first][inverse])).size:

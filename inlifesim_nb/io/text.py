@@ -63,7 +63,11 @@ _SPELLINGS = {
     r"\bR_?(?:sol|⊙|☉)": "Rsun",
     r"\bR_?⊕": "Rearth",
     r"[·⋅]": " ",
+    r"(?i)\bhz\b": "Hz",
 }
+_CASELESS = re.compile(
+    r"(?<![a-z])(sqrt|nm|um|cm|m|s|sr|ph|erg|rad|deg|arcsec|pc|au|microns?)(?![a-z])", re.IGNORECASE
+)
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER}|[+-]?(?i:nan|inf(?:inity)?)\b)\s*(.*)", re.DOTALL)
 
@@ -72,6 +76,8 @@ _QUANTITY = re.compile(rf"\s*({NUMBER}|[+-]?(?i:nan|inf(?:inity)?)\b)\s*(.*)", r
 def parse_unit(text: str) -> u.UnitBase:
     """The unit that `text` spells. Raises `ValueError` if it spells none."""
     spelled = unicodedata.normalize("NFC", text).replace("−", "-").replace("\xa0", " ").strip()
+    if spelled.isupper() and len(spelled) > 1:
+        spelled = _CASELESS.sub(lambda word: word[0].lower(), spelled)
     for pattern, replacement in _SPELLINGS.items():
         spelled = re.sub(pattern, replacement, spelled)
     try:

@@ -7,8 +7,8 @@ __all__ = ['REFERENCE_WAVELENGTH', 'Sampling', 'Spectrum', 'power_sum', 'PowerLa
 
 # %% ../../nbs/noise/01_spectra.ipynb #bb2f2a84
 import math
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
+from functools import lru_cache, reduce
 from typing import Protocol
 
 import numpy as np
@@ -120,6 +120,7 @@ class Instability:
     power: Floats
     variance: Floats
     exponents: Floats
+    _known: dict[bytes, Floats] = field(default_factory=dict, repr=False)
 
     def scaling(self, wavelength: Floats) -> Floats:
         """Each kind's rms relative to that at 10 µm, shape (wavelengths, 3)."""
@@ -130,6 +131,11 @@ class Instability:
 
         Each row of `products` (products, 3) says how many factors of each kind there are.
         """
+        if (key := products.tobytes()) not in self._known:
+            self._known[key] = self._convolved(products)
+        return self._known[key]
+
+    def _convolved(self, products: NDArray[np.intp]) -> Floats:
         count, rotations = self.sampling.count, self.sampling.rotations
         half = self.power[:, : count // 2 + 1]
         autocovariance = np.fft.irfft(half, count, norm="forward")
@@ -145,6 +151,7 @@ class Instability:
         return power
 
 
+@lru_cache(maxsize=1)  # a search or a sweep mostly changes other things
 def instability(perturbations: tuple[Perturbation, ...], sampling: Sampling) -> Instability:
     """Lay the amplitude, phase and polarization `perturbations` on the modes of `sampling`."""
     half, variance = np.zeros((3, sampling.count // 2 + 1)), np.zeros(3)

@@ -31,8 +31,8 @@ def transmission(weights: Complexes, positions: Floats, direction: Floats) -> Fl
     """
     # We sum exp(iψ) − 1 = 2 (i t − t²) / (1 + t²), with t = tan(ψ/2). Near the axis the field is
     # then no difference of large numbers, and one tangent is cheaper than a sine and a cosine.
-    mixing = 2 * np.block([[-weights.real, -weights.imag], [-weights.imag, weights.real]])
-    total = weights.sum(axis=1)
+    factors, total = 2 * np.concatenate([-weights, 1j * weights], axis=1), weights.sum(axis=1)
+    mixing = np.concatenate([factors.real, factors.imag])
     on_axis = np.concatenate([total.real, total.imag])[:, None]
     points, count = direction.reshape(-1, 2), len(positions)
     response = np.empty((len(weights), len(points)))

@@ -15,10 +15,6 @@ from .response import Coherence
 AMPLITUDE, PHASE, POLARIZATION = range(3)
 
 
-def _balanced(matrix: Floats) -> Floats:
-    return np.asarray(matrix - matrix.sum(axis=-1, keepdims=True) * np.eye(matrix.shape[-1]))
-
-
 def taylor_coefficients(
     weights: Complexes, source: Coherence, polarization: Floats | None = None
 ) -> tuple[Floats, Floats]:
@@ -33,18 +29,14 @@ def taylor_coefficients(
     angle = np.zeros(weights.shape[-1]) if polarization is None else polarization
     difference = angle[..., :, None] - angle[..., None, :]
     cosine, sine = np.cos(difference), np.sin(difference)
-    p, p_prime, s, s_prime = q.real * cosine, q.imag * cosine, q.real * sine, q.imag * sine
+    matrices = np.array([q.real * cosine, q.imag * cosine, q.real * sine, q.imag * sine])
+    sums = matrices.sum(axis=-1)
+    p, p_prime, s, s_prime = matrices - sums[..., None] * np.eye(sums.shape[-1])  # all balanced
 
-    hessian = np.empty((*p.shape[:-2], 3, 3, *p.shape[-2:]))
-    angular = _balanced(p)
-    for (first, second), block in {
-        (AMPLITUDE, AMPLITUDE): p,
-        (AMPLITUDE, PHASE): _balanced(p_prime),
-        (AMPLITUDE, POLARIZATION): _balanced(s),
-        (PHASE, PHASE): angular,
-        (PHASE, POLARIZATION): -_balanced(s_prime),
-        (POLARIZATION, POLARIZATION): angular,
-    }.items():
-        hessian[..., second, first, :, :] = block.swapaxes(-1, -2)
-        hessian[..., first, second, :, :] = block
-    return np.stack([p, -p_prime, -s], axis=-3).sum(axis=-1), hessian
+    hessian = np.array(
+        [[matrices[0], p_prime, s], [p_prime.mT, p, -s_prime], [s.mT, -s_prime.mT, p]]
+    )
+    gradient, others = np.array([sums[0], -sums[1], -sums[2]]), range(2, q.ndim)
+    return gradient.transpose(*range(1, q.ndim - 1), 0, -1), hessian.transpose(
+        *others, 0, 1, -2, -1
+    )

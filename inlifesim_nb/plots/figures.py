@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..core.checks import Floats, InputError, PathLike
 from ..core.result import Result
@@ -50,9 +50,8 @@ def _budget(result: "Budget", ax: Axes) -> None:
             places, sizes = zip(*bars, strict=True)
             drawn = ax.barh(places, sizes, color=colour, label=kind.replace("_", " "))
             shares = [(size / result.noise_total) ** 2 for size in sizes]
-            ax.bar_label(
-                drawn, [f"{x:.0%}" * (x > 0.005) for x in shares], label_type="edge", padding=-28
-            )
+            labels = [f"{x:.0%}" * (x > 0.005) for x in shares]
+            ax.bar_label(drawn, labels, padding=-34, color="w", weight="bold")
     ax.set_yticks(range(len(cells)), [f"{s}, {kind}".replace("_", " ") for _, s, kind in cells])
     ax.axvline(result.noise_total, color="0.4", linestyle="--", label="total noise")
     if result.signal:
@@ -131,10 +130,12 @@ def _label_axis(ax: Axes, which: str, key: str, unit: str, values: Floats) -> No
     """Name an axis, and make it logarithmic if its values are spaced that way."""
     axis = ax.xaxis if which == "x" else ax.yaxis
     axis.set_label_text(f"{key} [{unit}]" if unit else key, parse_math=False)
-    if values.min() > 0 and np.median(values) < 0.4 * values.max() and values.size > 2:
+    low, middle, high = np.quantile(values, [0, 0.5, 1])
+    if 0 < 3 * low < high and middle < 0.45 * (low + high):
         ax.set(**{f"{which}scale": "log"})
-        if values.max() > 10 * values.min():
-            axis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _against_key(

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .bessel import imb
     from .direct import Correction, correct
     from .qq import QQFit, fit_nu
+    from .recipe import Recipe, fit_recipe
     from .resampling import Bootstrap, bootstrap
     from .tables import LookupTable, lookup
 
@@ -16,9 +17,11 @@ __all__ = [
     "Correction",
     "LookupTable",
     "QQFit",
+    "Recipe",
     "bootstrap",
     "correct",
     "fit_nu",
+    "fit_recipe",
     "imb",
     "lookup",
 ]
@@ -30,6 +33,7 @@ if not TYPE_CHECKING:
             "bessel": "imb",
             "direct": "Correction correct",
             "qq": "QQFit fit_nu",
+            "recipe": "Recipe fit_recipe",
             "resampling": "Bootstrap bootstrap",
             "tables": "LookupTable lookup",
         },

@@ -112,20 +112,22 @@ def _cumulant_function(law: QuadraticLaw, u: Complexes) -> Complexes:
     reach = np.abs(u).max()
     is_small = np.abs(law.eigenvalues) * reach < 0.5
     small = law.eigenvalues[is_small] * reach
-    weighted, series = law.multiplicities[is_small] * small, np.zeros(_SERIES_ORDER)
-    for order in range(2, _SERIES_ORDER):
-        series[order] = weighted @ small / (2 * order)
-        weighted *= small
+    weights = np.array([law.multiplicities[is_small] * small**2, law.linear_variances[is_small]])
+    sums, power = np.zeros((_SERIES_ORDER, 2)), np.ones(small.size)
+    for row in sums[2:]:
+        np.dot(weights, power, out=row)
+        power *= small
+    series = (sums[:, 0] / np.maximum(np.arange(_SERIES_ORDER), 1) + sums[:, 1] * reach**2) / 2
     total = law.gaussian_variance * u**2 / 2 + np.vander(u / reach, _SERIES_ORDER, True) @ series
 
-    large, counts = law.eigenvalues[~is_small], law.multiplicities[~is_small]
+    large = np.flatnonzero(~is_small)
     for start in range(0, large.size, _BATCH):
-        z = np.outer(u, large[start : start + _BATCH])
+        part = large[start : start + _BATCH]
+        z = np.outer(u, law.eigenvalues[part])
         logarithm = np.log1p(z.real * (z.real - 2) + z.imag**2) / 2 + 1j * np.angle(1 - z)
-        total -= (logarithm + z) @ counts[start : start + _BATCH] / 2
-    driven = np.flatnonzero(law.linear_variances)
-    gap = 1 - np.outer(u, law.eigenvalues[driven])
-    return np.asarray(total + u**2 / 2 * (law.linear_variances[driven] / gap).sum(axis=1))
+        total -= (logarithm + z) @ law.multiplicities[part] / 2
+        total += u**2 / 2 * (law.linear_variances[part] / (1 - z)).sum(axis=1)
+    return np.asarray(total)
 
 
 def _saddle(law: QuadraticLaw, x: float) -> float:
@@ -160,9 +162,9 @@ def _path_integral(tilted: QuadraticLaw, saddle: float, bend: float) -> float | 
         exponent.real = np.minimum(exponent.real, 50)
         return np.asarray(np.exp(exponent) * tangent / (1 + offset / saddle))
 
-    step, values = 0.1, np.array([1j])
+    step, values = 0.08, np.array([1j])
     while abs(values[-1]) > 1e-14:
-        more = integrand(step * np.arange(values.size, values.size + 32))
+        more = integrand(step * np.arange(values.size, values.size + 42))
         faded = np.flatnonzero(np.abs(more) <= 1e-14)
         values = np.append(values, more[: faded[0] + 1] if faded.size else more)
         if np.abs(values).max() > 1e3 or values.size > 2000:

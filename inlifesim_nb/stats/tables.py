@@ -201,7 +201,7 @@ def lookup(
             for ratio, s in zip(RECIPE_RATIOS, seeds, strict=True)
         ]
         recipe = fit_recipe(runs)
-        t_n, sampled_to = recipe.invert(_RATIOS, _T_ALPHA), float(recipe.t_n[-1])
+        t_n, sampled_to = recipe._invert(_RATIOS, _T_ALPHA), float(recipe.t_n[-1])
     elif method != "direct":
         raise InputError(f'method = {method!r}: wanted "direct" or "bootstrap"')
     elif draws is not None:

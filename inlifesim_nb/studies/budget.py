@@ -11,9 +11,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..core.checks import check_seed, warn
+import numpy as np
+
+from ..core.checks import Floats, check_seed, warn
 from ..core.result import Report, Result, make_table
+from ..noise.template import squared, to_series
 from ..scenario.model import Scenario, ScenarioLike, setup_of
+from ..scenario.setup import KINDS
 from ..stats.direct import Correction, corrected
 from ..stats.twosample import check_mixture
 from .scene import Observation, Verdict, observe_band
@@ -125,6 +129,47 @@ class Budget(Significant):
         """One row for each source, and one column for each kind of noise."""
         kinds = {kind: [row[kind] for row in self.noise.values()] for kind in self.noise["total"]}
         return make_table({"source": list(self.noise), **kinds}, dict.fromkeys(kinds, "ph/s"))
+
+    @property
+    def template(self) -> Floats:
+        """The planet's differential rate over one rotation, at unit rms."""
+        per_rotation = self._seen.setup.sampling.per_rotation
+        return to_series(self._seen.detection.signal.template[0, 0], per_rotation)
+
+    def harmonics(self) -> "Table":
+        """Where in frequency the planet meets the systematic noise.
+
+        One row for each harmonic of the rotation: its ``frequency``, the ``planet``'s share of its
+        power, and the ``first_order`` and ``second_order`` variance of a filter that lies wholly
+        at that harmonic. Their sums, weighted by ``planet``, are the budget's.
+        """
+        noise, sampling = self._seen.detection.noise, self._seen.setup.sampling
+        share = squared(self._seen.detection.signal.template[0, 0])
+        first, second, _ = noise.by_order(
+            noise.coefficients[0] ** 2 * noise.spectra[noise.term].T
+        ).T
+        harmonic = np.arange(share.size)
+        columns = {
+            "harmonic": harmonic,
+            "frequency": harmonic * sampling.rotations / sampling.duration,
+        }
+        columns |= {"planet": share, "first_order": first, "second_order": second}
+        return make_table(
+            columns, {"frequency": "Hz", "first_order": "ph2/s2", "second_order": "ph2/s2"}
+        )
+
+    def psd(self) -> "Table":
+        """The one-sided PSD of each kind of error at 10 µm, on the modes of the observation."""
+        sampling, power = self._seen.setup.sampling, self._seen.scene.errors.power
+        mode = np.arange(1, sampling.count // 2 + 1)
+        columns = dict(zip(KINDS, 2 * power[:, mode] * sampling.duration, strict=True))
+        units = {
+            "frequency": "Hz",
+            "amplitude": "1/Hz",
+            "phase": "rad2/Hz",
+            "polarization": "rad2/Hz",
+        }
+        return make_table({"frequency": mode / sampling.duration, **columns}, units)
 
     def _summary(self) -> dict[str, Any]:
         names = ("signal", "noise_total", "noise", "t_alpha", "imb_ratio")

@@ -9,7 +9,7 @@ __all__ = ['Gauge', 'Requirement', 'require']
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -130,12 +130,16 @@ class _Search:
             previous = value
 
     def crossing(self) -> tuple[float, float] | None:
-        """The step nearest to the start that crosses the target."""
+        """The first step that crosses the target, trying first the side that leads towards it."""
         self.walked[self.dial.start] = self.significance(self.dial.start, roughly=True)
-        for steps in zip_longest(self._walk(True), self._walk(False)):
-            for near, far in filter(None, steps):
-                if (self.walked[near] >= self.target) != (self.walked[far] >= self.target):
-                    return near, far
+        is_met = self.walked[self.dial.start] >= self.target
+        walks = [self._walk(True), self._walk(False)]
+        first = [list(islice(walk, 1)) for walk in walks]
+        ahead = [self.walked[step[0][1] if step else self.dial.start] for step in first]
+        order = (0, 1) if (ahead[0] < ahead[1]) == is_met else (1, 0)
+        for near, far in chain(*first, *(walks[side] for side in order)):
+            if (self.walked[far] >= self.target) != is_met:
+                return near, far
         return None
 
     def peak(self) -> float:
@@ -154,12 +158,13 @@ class _Search:
     def solve(self, one: float, other: float) -> float:
         """The value between the two that just meets the target."""
         snap = round if self.dial.whole else float
-        root = optimize.brentq(
-            lambda value: self.significance(snap(value)) - self.target,
-            one,
-            other,
-            xtol=0.25 if self.dial.whole else 1e-7 * abs(other - one),
-        )
+
+        def miss(value: float) -> float:
+            excess = self.significance(snap(value)) - self.target
+            return excess if abs(excess) > 1e-5 else 0.0  # a zero ends the search
+
+        xtol = 0.25 if self.dial.whole else 1e-7 * abs(other - one)
+        root = optimize.brentq(miss, one, other, xtol=xtol)
         met = [value for value, found in self.exact.items() if found >= self.target - 1e-5]
         return min(met, key=lambda value: abs(value - root))
 
@@ -228,8 +233,8 @@ def require(
 ) -> Requirement:
     """Solve for the value of one numeric key at which the exact significance meets a target.
 
-    If several values do, the one nearest to the scenario's own is returned. If none does, the
-    result holds the best value, has ``reached`` false, and warns.
+    If several values do, the first on the way from the scenario's own is returned. If none does,
+    the result holds the best value, has ``reached`` false, and warns.
 
     Args:
         scenario: A `Scenario`, a preset's name or a path.

@@ -44,7 +44,7 @@ class Scene:
     @property
     def wavelength(self) -> Floats:
         """Of each channel, in m."""
-        return np.tile(self.bins.wavelength, len(self.nuller.combiner))
+        return np.concatenate([self.bins.wavelength] * len(self.nuller.combiner))
 
     @cached_property
     def noise(self) -> Noise:

@@ -131,7 +131,7 @@ def observation_warnings(seen: Observation) -> tuple[str, ...]:
     if names := [name for name, pair in shares.items() if is_beyond_second_order(*pair).any()]:
         found.append(
             "the perturbations are too large for a second-order expansion: third-order terms add "
-            f"over 1 % to the variance behind {' and '.join(names)}; simulate the unexpanded model"
+            f"over 1 % to the variance behind {', '.join(names)}; simulate the unexpanded model"
         )
     if (photons := detection.shot.sum() * detection.duration**2) < _FEWEST_PHOTONS:
         found.append(f"only {photons:.3g} photons are counted, so shot noise is not Gaussian")

@@ -1,0 +1,69 @@
+"""Sphinx settings. Notebooks are rendered from their stored outputs."""
+
+import json
+import re
+from importlib import metadata
+
+project = "inlifesim_nb"
+author = "The inlifesim_nb maintainers"
+release = metadata.version(project)
+
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
+myst_enable_extensions = ["dollarmath", "amsmath"]
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+
+html_theme = "sphinx_book_theme"
+html_title = project
+html_show_copyright = False
+html_copy_source = False
+html_theme_options = {"navbar_persistent": [], "use_download_button": False}
+html_static_path, html_css_files = ["_static"], ["book.css"]
+
+DIRECTIVE = re.compile(r"^#\s*\|\s*(.*)\n?", re.MULTILINE)
+TAGS = {
+    "hide": "remove-cell",
+    "default_exp": "remove-cell",
+    "echo:": "remove-input",
+    "output:": "remove-output",
+}
+LONGEST_OPEN_EXPORT = 30  # lines; longer exported cells are folded, so that the text reads on
+
+
+def prepare_notebook(app, docname, source):
+    """Turn nbdev's directives into cell tags, and fold imports and long exported cells."""
+    if app.env.doc2path(docname).suffix != ".ipynb":
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            text = "".join(cell["source"])
+            directives = [found.split()[0] for found in DIRECTIVE.findall(text)]
+            cell["source"] = code = DIRECTIVE.sub("", text)
+            tags = [TAGS[name] for name in directives if name in TAGS]
+            statements = re.findall(r"^[^\s)].*", code, re.MULTILINE)
+            preamble = ("import ", "from ", "plt.style", "if TYPE_CHECKING")
+            is_preamble = all(line.startswith(preamble) for line in statements)
+            if is_preamble and not docname.startswith(("tutorials/", "paper/")):
+                tags.append("remove-cell")
+            elif "export" in directives and code.count("\n") > LONGEST_OPEN_EXPORT:
+                tags.append("hide-input")
+            cell["metadata"]["tags"] = tags
+    source[0] = json.dumps(notebook)
+
+
+def hide_private_arguments(app, what, name, obj, options, signature, returns):
+    """Results come from the studies, so their constructors are not part of the interface."""
+    if what == "class" and not name.endswith(".Scenario"):
+        return "", None
+
+
+def setup(app):
+    app.connect("source-read", prepare_notebook)
+    app.connect("autodoc-process-signature", hide_private_arguments)
