@@ -1,6 +1,6 @@
 """The same jobs in plain NumPy, written the obvious way, for the X-array of Table 1.
 
-They share only the source radiances with the package, and `run.py` checks that they agree with it.
+They share only the scenario and the sources' radiances with the package.
 """
 
 import numpy as np

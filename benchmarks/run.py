@@ -176,7 +176,7 @@ def design():
         "31 bins, four statistics",
         seconds(lambda: il.spectrum(SCENARIO), 20),
         plain,
-        "NumPy, one",
+        "NumPy, `t_independent` only",
         30e-3,
     )
     exact = seconds(lambda: il.spectrum(SCENARIO).significance)

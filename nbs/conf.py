@@ -5,7 +5,7 @@ import re
 from importlib import metadata
 
 project = "inlifesim_nb"
-author = "The inlifesim_nb maintainers"
+author = "the inlifesim_nb maintainers"
 release = metadata.version(project)
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -18,6 +18,7 @@ default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
+napoleon_attr_annotations = False
 
 html_theme = "sphinx_book_theme"
 html_title = project

@@ -66,7 +66,8 @@ def test_the_public_names():
         "budget load_result require simulate spectrum stats survey sweep"
     )
     assert " ".join(dir(il.stats)) == (
-        "Bootstrap Correction LookupTable QQFit Recipe bootstrap correct fit_nu fit_recipe imb lookup"
+        "Bootstrap Correction LookupTable QQFit Recipe "
+        "bootstrap correct fit_nu fit_recipe imb lookup"
     )
     assert all(
         getattr(package, name).__doc__ for package in (il, il.stats) for name in dir(package)

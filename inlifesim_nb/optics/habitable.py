@@ -6,7 +6,6 @@
 __all__ = ['ZONE_TEMPERATURES', 'habitable_zone', 'modulation', 'first_maximum', 'best_baseline']
 
 # %% ../../nbs/optics/07_habitable.ipynb #904d8556
-import math
 from functools import cache
 
 import numpy as np

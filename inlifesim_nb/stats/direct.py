@@ -83,7 +83,7 @@ class Correction(Result):
         t_alpha: The statistic as measured.
         nu: Of the IMB noise.
         ratio: IMB over Gaussian standard deviation.
-        samples: m.
+        samples: The paper's m.
         seed: Repeats the evaluation.
         t_n: The value of Student's t with the same false-positive rate.
         t_n_error: Its standard error.

@@ -75,7 +75,7 @@ class Bootstrap(Result):
     Attributes:
         nu: Of the IMB noise.
         ratio: The standard deviation of the IMB noise over that of the Gaussian noise.
-        samples: m: the tested value and the m − 1 samples of noise.
+        samples: The paper's m, which counts the tested value and the samples of noise.
         draws: How many values of the statistic were counted.
         seed: Repeats the run.
     """
@@ -102,11 +102,11 @@ class Bootstrap(Result):
 
     def _critical(self, rate: Floats) -> Floats:
         edges, log_tail = self._tail
-        return np.asarray(np.interp(-np.log(rate), -log_tail, edges))
+        return np.where(rate < 0.5, np.interp(-np.log(rate), -log_tail, edges), 0)
 
     @cached_property
     def t_n(self) -> Floats:
-        """Values of Student's t, as far as the draws reach: steps of ¼ to 10, then of 10 %."""
+        """Values of Student's t, as far as the draws reach, in steps of ¼ to 10, then of 10 %."""
         grid: Floats = np.append(np.arange(0, 10, 0.25), 10 * 1.1 ** np.arange(250))
         return np.asarray(grid[2 * self.draws * special.stdtr(self.samples - 2, -grid) >= 10])
 

@@ -50,7 +50,7 @@ class LookupTable(Result):
 
     Attributes:
         nu: Of the IMB noise.
-        samples: m.
+        samples: The paper's m.
         method: "direct" or "bootstrap".
         seed: Repeats the table.
         draws: For each bootstrapped ratio; `None` for the direct method.
@@ -88,14 +88,17 @@ class LookupTable(Result):
         return Reading(value[()], beyond[()]), [note] * bool(beyond.any())
 
     def t_n(self, t_alpha: ArrayLike, ratio: ArrayLike) -> Reading:
-        """The corrected statistic for a measured one. Arrays broadcast."""
+        """The corrected statistic for a measured one, as ``(value, extrapolated)``.
+
+        The result is a named tuple, and the arguments may be arrays.
+        """
         value = self._interpolate(*self._arguments("t_alpha", t_alpha, ratio))
         reading, notes = self._reading(value, np.asarray(value))
         warn(notes)
         return reading
 
     def t_alpha(self, t_n: ArrayLike, ratio: ArrayLike) -> Reading:
-        """The statistic that must be measured to reach `t_n`. Arrays broadcast."""
+        """The statistic that must be measured to reach `t_n`, in the same form."""
         wanted, share = self._arguments("t_n", t_n, ratio)
         end = np.full(np.shape(share), self._t_alpha[-1])
         root = find_roots(lambda t, a, goal: self._interpolate(t, a) - goal, end, share, wanted)
@@ -181,7 +184,7 @@ def lookup(
 
     Args:
         nu: Of the IMB noise.
-        samples: m.
+        samples: The paper's m, from 3 to 10 000.
         method: "direct", or "bootstrap" for the recipe of Dannert et al. 2025.
         draws: For each of the 16 ratios of the "bootstrap" method: at least 1e6, by default 1e8.
         seed: The same seed gives the same table; `None` draws one.

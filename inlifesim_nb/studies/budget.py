@@ -54,7 +54,7 @@ class Significant(Result):
 
     @property
     def false_positive_rate(self) -> float:
-        """α: how often noise alone reaches the planet's signal. Zero below 1e-308."""
+        """How often noise alone reaches the planet's signal, α. Zero below 1e-308."""
         return math.exp(self._verdict.log_false_positive_rate)
 
     @property
@@ -122,7 +122,7 @@ class Budget(Significant):
 
     @property
     def t_n(self) -> float:
-        """The paper's T_N: with the variance estimated from 49 samples, on Student's scale."""
+        """The paper's T_N, with the variance estimated from 49 samples, on Student's scale."""
         return self._correction.t_n
 
     def to_table(self) -> "Table":

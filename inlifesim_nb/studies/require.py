@@ -146,10 +146,12 @@ class _Search:
         """The value with the highest significance."""
         values = sorted(self.walked)
         top = int(np.argmax([self.walked[value] for value in values]))
+        if top in (0, len(values) - 1) and values[top] in (self.dial.low, self.dial.high):
+            return values[top]
         bounds = (values[max(top - 1, 0)], values[min(top + 1, len(values) - 1)])
         snap = round if self.dial.whole else float
         refined = optimize.minimize_scalar(
-            lambda value: -self.significance(snap(value)),
+            lambda value: -self.significance(snap(value), roughly=True),
             bounds=bounds,
             options={"xatol": 1e-3 * (bounds[1] - bounds[0])},
         )

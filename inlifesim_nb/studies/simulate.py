@@ -72,7 +72,7 @@ class Simulation(Result):
 
     @cached_property
     def noise(self) -> Floats:
-        """The sum of the `terms`: the filter's output when there is no planet."""
+        """The sum of the `terms`, which is the filter's output when there is no planet."""
         return sum(self.terms.values(), np.zeros(self.draws))
 
     @property
@@ -107,7 +107,7 @@ class Simulation(Result):
 
     @property
     def nu_fit(self) -> float:
-        """The fitted ν: infinite if a Gaussian fits best, NaN without a fit. It warns if unsure."""
+        """The fitted ν; infinite if a Gaussian fits best, NaN without a fit. It warns if unsure."""
         warn(self.fit.warnings if self.fit else ())
         return self.fit.nu if self.fit else math.nan
 
