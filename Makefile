@@ -34,6 +34,7 @@ notebooks: export  ## Refresh the stored outputs; NB=path picks notebooks
 
 docs: .venv/.dev  ## Render the book into _docs
 	$(BIN)/sphinx-build -q -W --keep-going -E nbs _docs
+	@rm -rf jupyter_execute
 	@echo "Open _docs/index.html"
 
 lab: .venv/.lab  ## Open the notebooks in JupyterLab

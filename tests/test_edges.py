@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import inlifesim_nb as il
-from inlifesim_nb.io.text import parse_quantity
 from inlifesim_nb.scenario.keys import KEYS, rule_of
 
 
@@ -133,5 +132,5 @@ def test_keys_at_their_limits_give_finite_numbers_or_an_error(changes):
         except il.InputError as error:
             assert re.match(r"[a-z]+\.[a-z]", str(error))
             return
-    assert all(map(math.isfinite, numbers(result))), [parse_quantity(x) for _, x in changes]
+    assert all(map(math.isfinite, numbers(result)))
     assert json.dumps(result.to_dict(), allow_nan=False)

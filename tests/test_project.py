@@ -38,6 +38,7 @@ def test_imports_run_one_way():
                 ]
             else:
                 names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            # The package's own top level stands above every layer, as the command line does.
             for package, target, *_ in (f"{name}.cli".split(".") for name in names):
                 if package == "inlifesim_nb" and DEPTH[target] < DEPTH[layer]:
                     upwards.append((f"{layer}/{file.name}", target))

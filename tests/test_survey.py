@@ -156,6 +156,8 @@ def test_tables_dataframes_and_mapped_columns_agree():
     ]:
         with pytest.raises(il.InputError, match=cause):
             il.survey(frame, columns=columns)
+    with pytest.raises(il.InputError, match="no column for star_radius"):
+        il.survey(planets.to_pandas().rename(columns={"Rs": "radius"}))
     again = il.survey(il.survey(planets).to_table()).to_table()
     assert list(again["input_t_whitened"]) == list(again["t_whitened"]) == expected
     assert "t_photon" not in planets.colnames

@@ -55,7 +55,8 @@ def _find(sheet: Sheet, role: str, has_planets: bool) -> int | None:
     names = sheet.names
     tells_case = any(name not in (name.lower(), name.upper()) for name in names)
     for alias in [role, *ROLES[role].names.split()]:
-        if len(alias) == 1 and not has_planets:  # in a star list, z is a metallicity
+        # In a star list z is a metallicity, and among planets a bare "radius" could be anyone's.
+        if alias in (("radius", "temperature") if has_planets else ("z", "a")):
             continue
         found = [i for i, name in enumerate(names) if folded(name) == folded(alias)]
         if alias == "Rp" and tells_case:
