@@ -342,6 +342,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'inlifesim_nb/optics/arrays.py'),
                                             'inlifesim_nb.optics.arrays.Nuller.is_conjugate': ( 'optics/arrays.html#nuller.is_conjugate',
                                                                                                 'inlifesim_nb/optics/arrays.py'),
+                                            'inlifesim_nb.optics.arrays.Nuller.sees': ( 'optics/arrays.html#nuller.sees',
+                                                                                        'inlifesim_nb/optics/arrays.py'),
                                             'inlifesim_nb.optics.arrays.Nuller.weights': ( 'optics/arrays.html#nuller.weights',
                                                                                            'inlifesim_nb/optics/arrays.py'),
                                             'inlifesim_nb.optics.arrays.Nuller.with_pair': ( 'optics/arrays.html#nuller.with_pair',

@@ -54,7 +54,7 @@ def planet_rates(
     direction = (separation[:, None] / wavelength)[..., None] * circle.ravel()
     outputs = nuller.weights.swapaxes(0, 1).reshape(-1, len(nuller.positions))
     response = transmission(outputs, nuller.positions, direction.reshape(*flux.shape, -1, 2))
-    response *= (flux * (separation[:, None] <= nuller.field_radius(wavelength)))[..., None]
+    response *= (flux * nuller.sees(separation, wavelength))[..., None]
     rates = response.reshape(2, -1, *response.shape[1:]).swapaxes(1, 2)
     return rates.reshape(2, separation.size, -1, per_rotation)
 
@@ -93,6 +93,6 @@ def planet_signal(rates: Floats) -> Signal:
 # %% ../../nbs/noise/02_template.ipynb #0c148ab9
 def exposures_needed(nuller: Nuller, wavelength: Floats, separation: Floats) -> Floats:
     """For each planet, the exposures per rotation that sample it in all bins that see it."""
-    seen = separation[:, None] <= nuller.field_radius(wavelength)
+    seen = nuller.sees(separation, wavelength)
     argument = 2 * np.pi * nuller.baselines.max() * separation * (seen / wavelength).max(axis=1)
     return np.where(argument > 0, np.ceil(2 * (argument + 2 * np.cbrt(argument) + 1)), 0)

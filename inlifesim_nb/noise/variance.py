@@ -8,7 +8,7 @@ __all__ = ['Noise', 'background_noise']
 # %% ../../nbs/noise/03_variance.ipynb #fabfc1a5
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,20 +55,16 @@ class Noise:
 
     def by_order(self, variances: Floats) -> Floats:
         """Sum `variances` (rows, ..., series) over the series of each order: (rows, ..., 3)."""
-        return variances @ _ORDER_MASKS[self.orders[self.term] - 1]
+        return np.asarray(variances @ np.eye(3)[self.orders[self.term] - 1])
 
     def systematic(self, template: Complexes) -> Floats:
         """Each channel's variance under its own template, by order: shape (3, rows, channels)."""
         passed = (squared(template) @ self.spectra.T)[..., self.term]
         return self.by_order(self.coefficients**2 * passed).transpose(2, 0, 1)
 
-
-_ORDER_MASKS: Floats = np.eye(3)
-
 # %% ../../nbs/noise/03_variance.ipynb #f7437b7c
-_TERMS: dict[
-    tuple[int, ...], float
-] = {  # the kinds of error in each product, and the weight of its squared coefficients
+# The kinds of error in each product, and the weight of its squared coefficients.
+_TERMS: dict[tuple[int, ...], float] = {
     **{(kind,): 1.0 for kind in range(3)},
     **{(i, j): 0.5 if i == j else 1.0 for i, j in combinations_with_replacement(range(3), 2)},
     **{(PHASE, kind, kind): weight for kind, weight in enumerate((1.0, 0.5, 1.5))},
@@ -80,18 +76,17 @@ _WEIGHTS = np.sqrt(list(_TERMS.values()))
 def background_noise(leak: Leakage, errors: Instability, wavelength: Floats) -> Noise:
     """The noise of each source in `leak`, for channels at `wavelength` m."""
     scale, duration = errors.scaling(wavelength), errors.sampling.duration
-    has_slope, has_block = leak.gradient.any(axis=(0, 1, 3)), leak.hessian.any(axis=(0, 1, 4, 5))
     is_excited = _POWERS @ (errors.variance == 0) == 0
     kept, blocks = [], [np.zeros((*leak.rate.shape, 0))]
     for index, kinds in enumerate(_TERMS):
-        where = (AMPLITUDE, PHASE) if len(kinds) == 3 else kinds
-        source, exists = (
-            (leak.gradient, has_slope) if len(kinds) == 1 else (leak.hessian, has_block)
-        )
-        if is_excited[index] and np.asarray(exists)[where]:
+        if len(kinds) == 1:
+            block = leak.gradient[:, :, kinds[0]]
+        else:
+            first, second = kinds if len(kinds) == 2 else (AMPLITUDE, PHASE)
+            block = leak.hessian[:, :, first, second]
+        if is_excited[index] and block.any():
             kept.append(index)
-            index_tuple: Any = (slice(None), slice(None), *where)
-            blocks.append(source[index_tuple].reshape(*leak.rate.shape, -1))
+            blocks.append(block.reshape(*leak.rate.shape, -1))
     powers = _POWERS[kept]
     term = np.repeat(np.arange(len(kept)), [block.shape[-1] for block in blocks[1:]])
     factor = _WEIGHTS[kept] * np.exp(np.log(scale) @ powers.T)

@@ -62,6 +62,10 @@ class Nuller:
         """The radius λ/2D of the field of view, in rad."""
         return wavelength / (2 * self.diameter)
 
+    def sees(self, separation: Floats, wavelength: Floats) -> NDArray[np.bool_]:
+        """Whether each planet is inside the field of view, shape (planets, wavelengths)."""
+        return separation[:, None] <= self.field_radius(wavelength)
+
     def with_pair(self, index: int) -> Self:
         """The same array with only one pair of outputs, counted from zero."""
         is_only = len(self.combiner) == 1

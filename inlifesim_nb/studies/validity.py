@@ -89,7 +89,7 @@ def has_zone(setup: Setup) -> bool:
 def _signal_warnings(seen: Observation) -> Iterator[str]:
     setup, wavelength = seen.setup, seen.scene.bins.wavelength
     separation, field = setup.planet.separation, setup.nuller.field_radius(wavelength)
-    outside, sampling = separation > field, setup.sampling
+    outside, sampling = ~setup.nuller.sees(np.array([separation]), wavelength)[0], setup.sampling
     needed = int(exposures_needed(setup.nuller, wavelength, np.array([separation]))[0])
     if separation == 0:
         yield "no signal: at zero separation the planet is nulled with its star"

@@ -107,7 +107,7 @@ def _planets(visit: Visit, setup: Setup, scene: Scene, planets: Floats, share: f
     chosen = getattr(detection, visit.filter)
     detected, significance = _judge(scene, chosen, zodi, visit.threshold, share)
 
-    outside = separation[:, None] > scene.nuller.field_radius(bins.wavelength)
+    outside = ~scene.nuller.sees(separation, bins.wavelength)
     needed = exposures_needed(scene.nuller, bins.wavelength, separation)
     conditions = {
         Flag.OUTSIDE_THE_FIELD: outside.all(axis=1),
