@@ -46,11 +46,13 @@ class Filter:
         harmonics: Shape (planets, channels, harmonics).
         signal: Shape (planets,).
         variances: Of shot noise and of the orders 1, 2 and (neglected) 3, shape (4, planets).
+        passband: The variance per unit power of each term, shape (planets, terms, harmonics).
     """
 
     harmonics: Complexes
     signal: Floats
     variances: Floats
+    passband: Floats
 
     @property
     def variance(self) -> Floats:
@@ -106,26 +108,68 @@ class Detection:
         """The channels' statistics in quadrature."""
         return np.asarray(np.linalg.norm(self.t_alpha, axis=1))
 
-    def _evaluate(self, harmonics: Complexes) -> Filter:
+    def _passed(self, harmonics: Complexes) -> tuple[Floats, Floats]:
+        """The passband of each filter, and its variance from each term."""
+        noise, terms = self.noise, np.arange(len(self.noise.spectra))
+        if noise.correlation is None:  # the filter's view of each independent series
+            left = right = _real_product(noise.coefficients.swapaxes(1, 2), harmonics)
+            belongs = (terms[:, None] == noise.term) * 1.0
+            passband = belongs @ squared(left)
+        else:  # each channel's filter, and all filters as far as they share its errors
+            shared = np.array([noise.between_channels(row) for row in range(len(harmonics))])
+            right = _real_product(shared, harmonics[:, None]).reshape(
+                len(shared), -1, harmonics.shape[-1]
+            )
+            left = np.tile(harmonics, (terms.size, 1))
+            belongs = (terms[:, None] == np.repeat(terms, harmonics.shape[1])) * 1.0
+            passband = belongs @ (left.conj() * right).real
+        variance = np.vecdot(passband, noise.spectra)
+        if noise.coupling:
+            weights = belongs @ noise.coupling.weights(left, right)
+            variance += np.vecdot(weights, noise.coupling.strength)
+        return passband, np.maximum(variance, 0)
+
+    def evaluate(self, harmonics: Complexes) -> Filter:
+        """What any filters with these `harmonics` (planets, channels, harmonics) return."""
         weight = squared(harmonics).sum(axis=-1)
-        noise = self.noise
-        passed = squared(_real_product(noise.coefficients.swapaxes(1, 2), harmonics))
-        systematic = noise.by_order((passed * noise.spectra[noise.term]).sum(axis=-1))
+        passband, by_term = self._passed(harmonics)
+        systematic = by_term @ np.eye(3)[self.noise.orders - 1]
         variances = np.vstack([(weight * self.shot).sum(axis=1), systematic.T])
         signal = np.vecdot(harmonics, self.signal.harmonics).real.sum(axis=1)
         # At unit rms the filter's output is in ph/s, and a single channel's filter is its template.
         norm = _ratio(np.ones(len(harmonics)), weight.sum(axis=1))
-        return Filter(harmonics * norm[:, None, None], signal * norm, variances * norm**2)
+        each = norm[:, None, None]
+        return Filter(harmonics * each, signal * norm, variances * norm**2, passband * each**2)
 
     @cached_property
     def correlated(self) -> Filter:
         """The channels' templates, weighted as if the channels were independent."""
         weight = _ratio(np.ones_like(self.variance), self.variance) ** 2
-        return self._evaluate(self.signal.harmonics * weight[..., None])
+        return self.evaluate(self.signal.harmonics * weight[..., None])
+
+    def _whitened_in_full(self, planet: int) -> Complexes:
+        """C⁻¹ s at each harmonic, for chromatic errors, whose covariance has full rank."""
+        kept, scale = self.noise.orders < 3, _ratio(np.ones(1), self.shot[planet])
+        shared = self.noise.between_channels(planet)[kept] * np.outer(scale, scale)
+        target = (self.signal.harmonics[planet] * scale[:, None]).T
+        solved, diagonal = np.zeros_like(target), np.arange(scale.size)
+        lit = np.flatnonzero(squared(target).sum(axis=1) > 1e-14 * squared(target).sum())
+        for batch in np.array_split(lit, 1 + lit.size * scale.size**2 // 2**22):
+            matrix = np.tensordot(self.noise.spectra[kept][:, batch].T, shared, 1)
+            matrix[:, diagonal, diagonal] = matrix[:, diagonal, diagonal] * (1 + 1e-14) + 1
+            fit = np.linalg.solve(
+                matrix, np.stack([target[batch].real, target[batch].imag], axis=-1)
+            )
+            solved[batch] = fit[..., 0] + 1j * fit[..., 1]
+        return np.asarray(solved.T * scale[:, None])
 
     @cached_property
     def whitened(self) -> Filter:
-        """The best linear filter. It assumes that the wavelength scalings are known exactly."""
+        """The best filter at each harmonic. It assumes that the errors' colours are known."""
+        if self.noise.correlation is not None:
+            return self.evaluate(
+                np.array([self._whitened_in_full(x) for x in range(len(self.shot))])
+            )
         scale = _ratio(np.ones_like(self.shot), self.shot)[..., None]
         residual = self.signal.harmonics * scale
         if (kept := self.noise.orders[self.noise.term] < 3).any():
@@ -139,13 +183,17 @@ class Detection:
             fit = np.linalg.solve(normal, np.stack([target.real, target.imag], axis=-1))
             fitted = (fit[..., 0] + 1j * fit[..., 1]).swapaxes(1, 2) * root
             residual = residual - _real_product(columns, fitted)
-        return self._evaluate(residual * scale)
+        return self.evaluate(residual * scale)
 
     def covariance(self, planet: int) -> Floats:
         """Between the channels' own filter outputs in (ph/s)², shape (channels, channels)."""
         template, total = self.signal.template[planet], np.diag(self.shot[planet])
+        coupling, shared = self.noise.coupling, self.noise.between_channels(planet)
         for term in np.flatnonzero(self.noise.orders < 3):
             overlap = ((template * self.noise.spectra[term]) @ template.conj().T).real
-            coefficients = self.noise.coefficients[planet][:, self.noise.term == term]
-            total += coefficients @ coefficients.T * overlap
+            if coupling:
+                tilted = coupling.tilted(template) * coupling.strength[term]
+                coupled = (template[:, : tilted.shape[1]].conj() @ tilted.T).imag
+                overlap += (coupled + coupled.T) / 2
+            total += shared[term] * overlap
         return total

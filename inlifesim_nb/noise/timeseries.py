@@ -7,6 +7,7 @@ __all__ = ['ErrorSource', 'draw_counts', 'Experiment', 'simulate_chunk']
 
 # %% ../../nbs/noise/07_timeseries.ipynb #8757b580
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,21 +16,21 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..core.checkpoints import Chunk
-from ..core.checks import Complexes, Floats
+from ..core.checks import Complexes, Floats, Singles
 from ..core.chunks import chunk_generator
 from ..core.jit import kernel
+from .fine_grid import FineGrid
 from .spectra import Instability
 from ..optics.response import Coherence, photon_rate
 from ..stats.samplers import LANES, aligned, draw_lanes, new_state, quantile_table
 
 # %% ../../nbs/noise/07_timeseries.ipynb #3739b952
-_Singles = NDArray[np.float32]
 _Words = NDArray[np.uint64]
 
 
 @kernel
 def _fill_modes(
-    state: _Words, table: _Words, normals: Floats, amplitude: _Singles, out: _Singles
+    state: _Words, table: _Words, normals: Floats, amplitude: Singles, out: Singles
 ) -> None:
     for row in range(out.shape[0]):
         for start in range(0, amplitude.size, LANES):
@@ -51,17 +52,38 @@ class ErrorSource:
         self.modes = np.empty((len(power), count, 2 * power.shape[1]), np.float32)
         self.normals = aligned(LANES)
 
-    def draw(self) -> _Singles:
+    def draw(self) -> Singles:
         """Pairs of series, interleaved: (kinds, count, 2N). The next call overwrites them."""
         for state, amplitude, out in zip(self.states, self.amplitudes, self.modes, strict=False):
             _fill_modes(state, quantile_table(), self.normals, amplitude, out)
         series = fft.ifft(self.modes.view(np.complex64), norm="forward", overwrite_x=True)
         return series.view(np.float32)
 
+
+class _FineSource:
+    """Like `ErrorSource`, for the first `kinds` of error on a `FineGrid`."""
+
+    def __init__(
+        self, generators: list[np.random.Generator], grid: FineGrid, kinds: int, count: int
+    ) -> None:
+        self.states = [new_state(generator) for generator in generators]
+        self.synthesisers, self.normals = grid.synthesisers[:kinds], aligned(LANES)
+        self.series = np.empty((kinds, count, grid.instants, 2), np.float32)
+
+    def draw(self) -> Singles:
+        for state, synthesiser, out in zip(
+            self.states, self.synthesisers, self.series, strict=False
+        ):
+            drawn = np.empty((2 * len(out), synthesiser.size), np.float32)
+            rms = np.full(synthesiser.size, synthesiser.rms, np.float32)
+            _fill_modes(state, quantile_table(), self.normals, rms, drawn)
+            out[..., 0], out[..., 1] = np.split(synthesiser.series(drawn), 2)
+        return self.series.reshape(*self.series.shape[:2], -1)
+
 # %% ../../nbs/noise/07_timeseries.ipynb #66a73265
 @kernel
 def _add_systematics(
-    series: _Singles, factors: NDArray[np.intp], coefficients: Floats, out: Floats
+    series: Singles, factors: NDArray[np.intp], coefficients: Floats, out: Floats
 ) -> None:
     """Add weighted products of `series` (series, pairs, time), folded to the length of `out`.
 
@@ -87,34 +109,51 @@ def _add_systematics(
 
 @kernel
 def _unexpanded_rates(
-    errors: _Singles, scale: Floats, fast: Floats, weights: Complexes, flux: float, loss: Floats
+    errors: Singles,
+    scale: Floats,
+    angles: Floats,
+    weights: Complexes,
+    flux: float,
+    loss: Floats,
+    flicker: Floats,
 ) -> Floats:
-    """The rates (outputs, samples) in one bin, for `errors` (3, collectors, samples) at 10 µm."""
+    """The rates (outputs, samples) in one bin, for `errors` (3, collectors, samples) at 10 µm.
+
+    `angles` are the static polarizations. `flicker` is the coherent flux on each baseline, times
+    the covariance of the amplitude errors that are too fast to be drawn.
+    """
     outputs, collectors = weights.shape
-    rates = np.empty((outputs, errors.shape[2]))
+    rates, gain = np.empty((outputs, errors.shape[2])), np.empty(collectors)
     along, across = np.empty(collectors, np.complex128), np.empty(collectors, np.complex128)
-    blur = np.empty(collectors)
-    lost = -math.expm1(-fast[1] - fast[2])
     for t in range(errors.shape[2]):
         for j in range(collectors):
-            gain = 1 + scale[0] * errors[0, j, t]
-            phase, angle = scale[1] * errors[1, j, t], scale[2] * errors[2, j, t]
-            field = gain * complex(math.cos(phase), math.sin(phase))
+            gain[j] = 1 + scale[0] * errors[0, j, t]
+            phase, angle = scale[1] * errors[1, j, t], angles[j] + scale[2] * errors[2, j, t]
+            field = complex(math.cos(phase), math.sin(phase))
             along[j], across[j] = field * math.cos(angle), field * math.sin(angle)
-            blur[j] = lost * gain * gain + fast[0]
         for output in range(outputs):
-            x_sum, y_sum, resolved, blurred = 0j, 0j, 0.0, 0.0
+            x_sum, y_sum, incoherent = 0j, 0j, 0.0
             for j in range(collectors):
                 w = weights[output, j]
                 x, y = w * along[j], w * across[j]
-                x_sum, y_sum = x_sum + x, y_sum + y
-                blurred += (w.real**2 + w.imag**2) * blur[j]
+                x_sum, y_sum = x_sum + gain[j] * x, y_sum + gain[j] * y
+                incoherent += (w.real**2 + w.imag**2) * flicker[j, j]
                 for k in range(j):
                     cross = x * along[k].conjugate() + y * across[k].conjugate()
-                    resolved += 2 * loss[j, k] * (cross * weights[output, k].conjugate()).real
+                    fringe = 2 * (cross * weights[output, k].conjugate()).real
+                    incoherent += fringe * (flicker[j, k] - gain[j] * gain[k] * loss[j, k])
             summed = x_sum.real**2 + x_sum.imag**2 + y_sum.real**2 + y_sum.imag**2
-            rates[output, t] = (1 - lost) * (flux * summed - resolved) + flux * blurred
+            rates[output, t] = flux * summed + incoherent
     return rates
+
+
+def _blurred(flux: float, loss: Floats, fast: Floats) -> tuple[Floats, Floats]:
+    """The loss and the flicker under errors of the covariances `fast` (3, collectors, collectors)."""
+    turning = fast[1] + fast[2]
+    own = np.diag(turning)
+    damping = -np.expm1(turning - np.add.outer(own, own) / 2)
+    loss = loss + (flux - loss) * damping
+    return loss, fast[0] * (flux - loss)
 
 # %% ../../nbs/noise/07_timeseries.ipynb #1064f25f
 def draw_counts(
@@ -139,9 +178,17 @@ class Experiment:
     """Everything that a simulated observation needs. Rates are in ph/s.
 
     Attributes:
-        errors: Their spectra, and the sampling.
+        errors: Their spectra and the sampling: on the modes of the exposures, or on a fine grid.
+        fast: Of the errors that are not drawn, their covariance between collectors at 10 µm,
+            shape (3, collectors, collectors).
+        mixing: What makes the collectors' errors out of independent ones, of the same shape.
+        colours: For chromatic errors, what makes each bin's out of independent ones, shape
+            (3, bins, series). Otherwise `None`.
+        smooth: On a fine grid, the order of each term and what makes its smooth part in each
+            channel out of independent series, shape (channels, series).
         scaling: Of each kind of error in each channel, shape (channels, 3).
         weights: Of each channel's outputs, shape (channels, 2, collectors).
+        polarization: The static angles, shape (channels, collectors).
         sky: The sum of the backgrounds in each channel.
         dark_current: In each output.
         spoiling: The mean rate that errors add to each output, shape (channels,).
@@ -154,9 +201,14 @@ class Experiment:
         keep_series: Whether to return every exposure.
     """
 
-    errors: Instability
+    errors: Instability | FineGrid
+    fast: Floats
+    mixing: Floats
+    colours: Floats | None
+    smooth: list[tuple[int, Floats]]
     scaling: Floats
     weights: Complexes
+    polarization: Floats
     sky: Coherence
     dark_current: float
     spoiling: Floats
@@ -167,6 +219,17 @@ class Experiment:
     filters: Floats
     unexpanded: bool
     keep_series: bool
+
+    @property
+    def instants(self) -> int:
+        """At which the errors are drawn."""
+        errors = self.errors
+        return errors.instants if isinstance(errors, FineGrid) else errors.sampling.count
+
+    @property
+    def series(self) -> int:
+        """How many independent series make up one error of one collector."""
+        return 1 if self.colours is None else int(self.colours.shape[-1])
 
 
 def _products(experiment: Experiment) -> tuple[NDArray[np.intp], Floats]:
@@ -189,22 +252,44 @@ class _Observer:
 
     def __init__(self, experiment: Experiment, seed: int, index: int) -> None:
         self.setup, self.sampling = experiment, experiment.errors.sampling
-        *generators, self.photons, sharing = chunk_generator(seed, index).spawn(5)
+        *generators, self.photons, sharing, beats = chunk_generator(seed, index).spawn(6)
         self.sharing = sharing if experiment.keep_series else None
         self.averaged = 1 if experiment.keep_series else self.sampling.rotations
-        self.factors, coefficients = _products(experiment)
-        self.coefficients = coefficients / self.averaged
+        self.factors, self.coefficients = _products(experiment)
         self.channels, _, self.collectors = experiment.gradient.shape
         kinds = 3 if experiment.unexpanded else self.factors.max(initial=0) // self.collectors + 1
-        # Pairs of draws at a time: their errors fit the cache, and their rates a few megabytes.
-        length = max(self.sampling.count, self.channels * self.sampling.per_rotation)
-        self.pairs = max(1, min(2**16 // length, 2**19 // (self.channels * self.sampling.count)))
-        power = experiment.errors.power[:kinds]
-        self.source = ErrorSource(generators, power, self.collectors * self.pairs)
+        self.colours = (
+            None if experiment.colours is None else experiment.colours[:kinds].astype(np.float32)
+        )
+        series = self.collectors * experiment.series
 
-    def _by_draw(self, interleaved: Floats) -> Floats:
-        """(2, pairs of draws, channels, 2 × time) as (2, draws, channels, rotations, n)."""
+        errors = experiment.errors
+        self.grid = errors if isinstance(errors, FineGrid) else None
+        self.instants = experiment.instants
+        # Pairs of draws at a time: their errors fit the cache, and their rates a few megabytes.
+        length = max(self.instants * experiment.series, self.channels * self.sampling.per_rotation)
+        self.pairs = max(1, min(2**16 // length, 2**19 // (self.channels * self.instants)))
+        self.source: ErrorSource | _FineSource
+        if isinstance(errors, FineGrid):
+            self.source = _FineSource(generators, errors, kinds, series * self.pairs)
+            sources = zip(
+                beats.spawn(len(experiment.smooth)),
+                errors.smooth_power,
+                experiment.smooth,
+                strict=True,
+            )
+            self.beats = [
+                ErrorSource([rng], p[None], x.shape[1] * self.pairs) for rng, p, (_, x) in sources
+            ]
+        else:
+            self.source = ErrorSource(generators, errors.power[:kinds], series * self.pairs)
+            self.beats = []
+
+    def _by_draw(self, batches: Sequence[Floats], grid: FineGrid | None) -> Floats:
+        """Batches of (2, pairs of draws, channels, 2 × time) as (2, draws, channels, rotations, n)."""
+        interleaved = np.concatenate(batches, axis=1)
         split = interleaved.reshape(*interleaved.shape[:3], -1, 2).transpose(0, 1, 4, 2, 3)
+        split = grid.to_exposures(split) if grid else split
         return split.reshape(2, 2 * split.shape[1], self.channels, -1, self.sampling.per_rotation)
 
     def _detected(self, rates: Floats, draws: int) -> Floats:
@@ -214,40 +299,74 @@ class _Observer:
         counts = draw_counts(self.photons, self.sharing, rates * sampling.exposure, shape)
         return np.asarray((counts[0] - counts[1]) / (sampling.exposure * self.averaged))
 
-    def _unexpanded(self, errors: _Singles) -> Floats:
-        setup, flat = self.setup, errors.reshape(3, self.collectors, -1)
-        fast = np.maximum(setup.errors.variance - setup.errors.power.sum(axis=1), 0)
-        channels = zip(setup.scaling, setup.weights, setup.sky.flux, setup.sky.loss, strict=True)
-        rates = [
-            _unexpanded_rates(flat, scale, fast * scale**2, weights, flux, loss)
-            for scale, weights, flux, loss in channels
-        ]
-        return np.reshape(rates, (self.channels, 2, self.pairs, -1)).transpose(1, 2, 0, 3)
+    def _errors(self) -> Iterator[tuple[slice, Singles]]:
+        """Channels that share their errors, and those errors: (errors, pairs of draws, 2 × time)."""
+        drawn, shape = self.source.draw(), (-1, self.pairs, 2 * self.instants)
+        if self.colours is None:
+            yield slice(None), drawn.reshape(shape)
+            return
+        kinds, bins, series = self.colours.shape
+        mixed = self.colours @ drawn.reshape(kinds, series, -1)
+        for index in range(bins):
+            yield slice(index, None, bins), np.ascontiguousarray(mixed[:, index]).reshape(shape)
+
+    def _unexpanded(self, channels: slice, errors: Singles) -> Floats:
+        """Shape (2, pairs of draws, channels, 2 × time)."""
+        setup, rates = self.setup, []
+        mixed = setup.mixing.astype(np.float32) @ errors.reshape(3, self.collectors, -1)
+        for channel in range(self.channels)[channels]:
+            scale, flux = setup.scaling[channel], setup.sky.flux[channel]
+            blurred = _blurred(
+                flux, setup.sky.loss[channel], setup.fast * scale[:, None, None] ** 2
+            )
+            optics = (setup.polarization[channel], setup.weights[channel], flux, *blurred)
+            rates.append(_unexpanded_rates(mixed, scale, *optics))
+        return np.reshape(rates, (len(rates), 2, self.pairs, -1)).transpose(1, 2, 0, 3)
+
+    def _light(self) -> tuple[Floats, Floats]:
+        """The two orders of the Taylor model, and the two unexpanded rates if they are wanted."""
+        folds = 1 if self.grid else self.averaged  # a fine grid is folded after it is sampled
+        orders = np.empty((2, self.pairs, self.channels, 2 * self.instants // folds))
+        full = np.empty((2, self.pairs, self.channels, 2 * self.instants * self.setup.unexpanded))
+        for channels, errors in self._errors():
+            out = np.zeros(orders[:, :, channels].shape)
+            _add_systematics(errors, self.factors, self.coefficients[:, channels] / folds, out)
+            orders[:, :, channels] = out
+            if self.setup.unexpanded:
+                full[:, :, channels] = self._unexpanded(channels, errors)
+        return orders, full
+
+    def _smooth_beats(self) -> Floats:
+        """What a fine grid leaves out of the two orders, at the exposures."""
+        orders = np.zeros((2, self.pairs, self.channels, 2 * self.sampling.count))
+        for source, (order, factor) in zip(self.beats, self.setup.smooth, strict=True):
+            orders[order - 1] += factor @ source.draw().reshape(self.pairs, -1, orders.shape[-1])
+        return orders
+
+    def _folded(self, rates: Floats) -> Floats:
+        return rates if self.setup.keep_series else rates.mean(axis=-2, keepdims=True)
 
     def draw(self, batches: int) -> dict[str, Floats]:
         """The terms of 2 × `pairs` × `batches` observations."""
         setup, draws = self.setup, 2 * self.pairs * batches
-        period = 2 * self.sampling.count // self.averaged
-        systematic, full = np.zeros((batches, 2, self.pairs, self.channels, period)), []
-        for out in systematic:
-            errors = self.source.draw().reshape(-1, self.pairs, 2 * self.sampling.count)
-            _add_systematics(errors, self.factors, self.coefficients, out)
-            if setup.unexpanded:
-                full.append(self._unexpanded(errors))
-        first, second = self._by_draw(np.concatenate(systematic, axis=1))
-        terms = {"first_order": first, "second_order": second}
-
+        orders, full = zip(*(self._light() for _ in range(batches)), strict=True)
+        first, second = self._folded(self._by_draw(orders, self.grid))
+        terms = {}
         if setup.unexpanded:
-            rates = self._by_draw(np.concatenate(full, axis=1))
-            mean = rates[0] - rates[1]
-            mean = mean if setup.keep_series else mean.mean(axis=-2, keepdims=True)
+            rates = self._by_draw(full, self.grid)
+            mean = self._folded(rates[0] - rates[1])
             terms["higher_order"] = mean - first - second
         else:
-            at_rest = photon_rate(setup.weights.swapaxes(0, 1), setup.sky)
+            at_rest = photon_rate(setup.weights.swapaxes(0, 1), setup.sky, setup.polarization)
             rates, mean = (at_rest + setup.spoiling)[:, None, :, None, None], np.zeros(1)
+        if self.grid:
+            smooth = self._folded(
+                self._by_draw([self._smooth_beats() for _ in range(batches)], None)
+            )
+            first, second = first + smooth[0], second + smooth[1]
         terms["shot"] = self._detected(rates + setup.dark_current, draws) - mean
         terms["planet"] = self._detected(setup.planet[:, None, :, None], draws)
-        return terms
+        return {"first_order": first, "second_order": second, **terms}
 
 
 def simulate_chunk(task: tuple[Experiment, int, int, int]) -> Chunk:
@@ -261,7 +380,7 @@ def simulate_chunk(task: tuple[Experiment, int, int, int]) -> Chunk:
     observer, sampling = _Observer(experiment, seed, index), experiment.errors.sampling
     filters = experiment.filters.reshape(len(experiment.filters), -1).T / sampling.per_rotation
     # Few, long calls let threads run side by side; short ones make them queue for the interpreter.
-    length = sampling.count if experiment.unexpanded else sampling.per_rotation
+    length = observer.instants if experiment.unexpanded or observer.grid else sampling.per_rotation
     at_once = max(1, 2**14 // (observer.pairs * observer.channels * length))
     batches, parts = math.ceil(draws / (2 * observer.pairs)), []
     for start in range(0, batches, at_once):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.checks import Complexes, Floats
-from .spectra import Instability
+from .continuous import Coupling, Errors
 from .template import squared
 from ..optics.differential import Leakage
 from ..optics.taylor import AMPLITUDE, PHASE
@@ -32,7 +32,10 @@ class Noise:
         coefficients: Of each series in ph/s, shape (rows, channels, series).
         term: Which of the spectra each series has, shape (series,).
         spectra: The power at the harmonics of the rotation, shape (terms, harmonics).
-        orders: Of each term in the errors: 1, 2, or 3 for what the expansion neglects.
+        products: How many errors of each kind each term multiplies, shape (terms, 3).
+        coupling: Between the harmonics, in continuous time.
+        correlation: If the errors are chromatic, that of each term between the channels, shape
+            (terms, channels, channels).
     """
 
     fundamental: Floats
@@ -40,7 +43,14 @@ class Noise:
     coefficients: Floats
     term: NDArray[np.intp]
     spectra: Floats
-    orders: NDArray[np.intp]
+    products: NDArray[np.intp]
+    coupling: Coupling | None = None
+    correlation: Floats | None = None
+
+    @property
+    def orders(self) -> NDArray[np.intp]:
+        """Of each term in the errors: 1, 2, or 3 for what the expansion neglects."""
+        return np.asarray(self.products.sum(axis=1))
 
     def mix(self, levels: Floats) -> Self:
         """New rows, each a sum of the present ones at `levels` (new rows, rows)."""
@@ -59,8 +69,18 @@ class Noise:
 
     def systematic(self, template: Complexes) -> Floats:
         """Each channel's variance under its own template, by order: shape (3, rows, channels)."""
-        passed = (squared(template) @ self.spectra.T)[..., self.term]
-        return self.by_order(self.coefficients**2 * passed).transpose(2, 0, 1)
+        passed = squared(template) @ self.spectra.T
+        if self.coupling:
+            passed += self.coupling.weights(template, template) @ self.coupling.strength.T
+        variances = self.coefficients**2 * np.maximum(passed, 0)[..., self.term]
+        return self.by_order(variances).transpose(2, 0, 1)
+
+    def between_channels(self, row: int) -> Floats:
+        """The covariance of each term per unit of its power, shape (terms, channels, channels)."""
+        blocks = [self.coefficients[row][:, self.term == term] for term in range(len(self.spectra))]
+        channels = self.coefficients.shape[1]
+        shared = np.reshape([block @ block.T for block in blocks], (-1, channels, channels))
+        return shared if self.correlation is None else shared * self.correlation
 
 # %% ../../nbs/noise/03_variance.ipynb #f7437b7c
 # The kinds of error in each product, and the weight of its squared coefficients.
@@ -73,8 +93,13 @@ _POWERS = np.array([np.bincount(kinds, minlength=3) for kinds in _TERMS])
 _WEIGHTS = np.sqrt(list(_TERMS.values()))
 
 
-def background_noise(leak: Leakage, errors: Instability, wavelength: Floats) -> Noise:
-    """The noise of each source in `leak`, for channels at `wavelength` m."""
+def background_noise(
+    leak: Leakage, errors: Errors, wavelength: Floats, correlation: Floats | None = None
+) -> Noise:
+    """The noise of each source in `leak`, for channels at `wavelength` m.
+
+    For chromatic errors, `correlation` is that of each kind, shape (3, channels, channels).
+    """
     scale, duration = errors.scaling(wavelength), errors.sampling.duration
     is_excited = _POWERS @ (errors.variance == 0) == 0
     kept, blocks = [], [np.zeros((*leak.rate.shape, 0))]
@@ -84,6 +109,8 @@ def background_noise(leak: Leakage, errors: Instability, wavelength: Floats) -> 
         else:
             first, second = kinds if len(kinds) == 2 else (AMPLITUDE, PHASE)
             block = leak.hessian[:, :, first, second]
+        if len(kinds) == 3 and leak.unevenness[AMPLITUDE]:  # two of this kind for one of amplitude
+            block = block * (leak.unevenness[kinds[1]] / leak.unevenness[AMPLITUDE] ** 0.5)
         if is_excited[index] and block.any():
             kept.append(index)
             blocks.append(block.reshape(*leak.rate.shape, -1))
@@ -94,5 +121,8 @@ def background_noise(leak: Leakage, errors: Instability, wavelength: Floats) -> 
 
     # Errors can lower the leak of a resolved source by parts in a million; that is not noise.
     extra = np.maximum((leak.spoiling * scale**2) @ errors.variance, 0)
-    spectra = errors.harmonic_power(powers)
-    return Noise(leak.rate / duration, extra / duration, coefficients, term, spectra, powers.sum(1))
+    if correlation is not None:
+        correlation = (correlation ** powers[..., None, None]).prod(axis=1)
+    spectra, coupling = errors.harmonic_power(powers), errors.coupling(powers)
+    shot = leak.rate / duration, extra / duration
+    return Noise(*shot, coefficients, term, spectra, powers, coupling, correlation)

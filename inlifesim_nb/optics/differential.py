@@ -7,12 +7,12 @@ __all__ = ['Leakage', 'leakage']
 
 # %% ../../nbs/optics/06_differential.ipynb #4c244664
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..core.checks import Floats
-from .arrays import Nuller
+from .arrays import REFERENCE_WAVELENGTH, Nuller
 from .response import Coherence, photon_rate
 from .taylor import AMPLITUDE, PHASE, taylor_coefficients
 
@@ -31,6 +31,7 @@ class Leakage:
         gradient: Of left minus right, shape (sources, channels, 3, collectors).
         hessian: Of left minus right, shape (sources, channels, 3, 3, collectors, collectors).
         is_conjugate: Whether only the phase gradient and the amplitude–phase block are left.
+        unevenness: The variance of each kind in the worst collector, relative to its spectrum.
     """
 
     sources: tuple[str, ...]
@@ -39,21 +40,41 @@ class Leakage:
     gradient: Floats
     hessian: Floats
     is_conjugate: bool
+    unevenness: Floats = field(default_factory=lambda: np.ones(3))
 
 
 _SURVIVING_GRADIENT = (np.arange(3) == PHASE)[:, None]
 _SURVIVING_HESSIAN = (np.add.outer(range(3), range(3)) == AMPLITUDE + PHASE)[..., None, None]
 
 
-def leakage(nuller: Nuller, sources: Mapping[str, Coherence]) -> Leakage:
-    """The coefficients of symmetric `sources`, each given for the same bins."""
+def leakage(
+    nuller: Nuller,
+    sources: Mapping[str, Coherence],
+    wavelength: Floats | None = None,
+    mixing: Floats | None = None,
+) -> Leakage:
+    """The coefficients of symmetric `sources`, each given for the same bins.
+
+    Args:
+        nuller: The array.
+        sources: By name.
+        wavelength: Of the bins in m, to scale the array's static errors; by default 10 µm.
+        mixing: If collectors differ or share errors: for each kind, the matrix that makes their
+            errors out of independent ones, shape (3, collectors, collectors). The coefficients
+            are then those of the independent errors.
+    """
+    wavelength = np.array([REFERENCE_WAVELENGTH]) if wavelength is None else wavelength
     # The axes are (output, source, pair, bin, ...).
-    weights = nuller.weights.transpose(1, 0, 2)[:, None, :, None]
+    weights = nuller.weights_at(wavelength).swapaxes(0, 1)[:, None]
+    polarization = nuller.polarization_at(wavelength)
     stacked = Coherence(
         np.array([source.flux for source in sources.values()])[:, None],
         np.array([source.loss for source in sources.values()])[:, None],
     )
-    gradients, hessians = taylor_coefficients(weights, stacked)
+    gradients, hessians = taylor_coefficients(weights, stacked, polarization)
+    if mixing is not None:
+        gradients = np.einsum("...kj,kjm->...km", gradients, mixing)
+        hessians = mixing.mT[:, None] @ hessians @ mixing
     gradient, hessian = gradients[0] - gradients[1], hessians[0] - hessians[1]
     if nuller.is_conjugate:  # the other terms are zero; keep rounding out of them
         gradient, hessian = gradient * _SURVIVING_GRADIENT, hessian * _SURVIVING_HESSIAN
@@ -63,9 +84,10 @@ def leakage(nuller: Nuller, sources: Mapping[str, Coherence]) -> Leakage:
 
     return Leakage(
         tuple(sources),
-        by_channel(np.maximum(photon_rate(weights, stacked), 0).sum(axis=0)),
+        by_channel(np.maximum(photon_rate(weights, stacked, polarization), 0).sum(axis=0)),
         by_channel(np.einsum("o...kkjj->...k", hessians) / 2),
         by_channel(gradient),
         by_channel(hessian),
         nuller.is_conjugate,
+        np.ones(3) if mixing is None else (mixing**2).sum(axis=2).max(axis=1),
     )

@@ -121,9 +121,10 @@ def dust_radiance(star: Star, angle: Floats, wavelength: Floats) -> Floats:
 def exozodi(star: Star, nuller: Nuller, bins: Bins) -> Coherence:
     """The dust disk at *one* zodi. Everything that follows from it is linear in the level."""
     lengths, which = nuller.distinct_baselines
-    outer = nuller.field_radius(bins.wavelength)
+    outer = nuller.field_edge(bins.wavelength)
     inner = np.minimum(_INNER_EDGE * math.sqrt(star.luminosity) * AU / star.distance, outer)
-    panels = max(2, math.ceil(math.pi * lengths[-1] / nuller.diameter / 8))
+    fastest_fringe = 2 * math.pi * lengths[-1] * outer[0] / bins.wavelength[0]  # in rad
+    panels = max(2, math.ceil(fastest_fringe / 8))
     knee = np.maximum(inner, outer / panels)
     log_angle, log_weight = gauss_panels(np.log(inner), np.log(knee), 4)
     far_angle, far_weight = gauss_panels(knee, outer, panels)
@@ -134,6 +135,7 @@ def exozodi(star: Star, nuller: Nuller, bins: Bins) -> Coherence:
     rings = (
         2 * np.pi * angle * weight * dust_radiance(star, angle, wavelength) * bins.width[:, None]
     )
+    rings *= nuller.taper(angle, wavelength)
     loss = np.zeros((bins.wavelength.size, lengths.size))
     for index, length in enumerate(lengths[1:], start=1):
         fringe = special.j0(2 * np.pi * length * angle / wavelength)
@@ -143,6 +145,7 @@ def exozodi(star: Star, nuller: Nuller, bins: Bins) -> Coherence:
 # %% ../../nbs/optics/03_sources.ipynb #665580c6
 def uniform_glow(radiance: Floats, nuller: Nuller, bins: Bins) -> Coherence:
     """Incoherent light that fills the field with `radiance`, in ph/s/m²/sr/m."""
+    # A Gaussian field has the same solid angle as a hard one of its radius.
     flux = radiance * bins.width * np.pi * nuller.field_radius(bins.wavelength) ** 2
     return Coherence(flux, flux[:, None, None] * (1 - np.eye(len(nuller.positions))))
 

@@ -20,11 +20,14 @@ from astropy import units as u
 from ..core.checks import InputError, PathLike, check_file, suggest
 from ..core.storage import FORMAT_VERSION
 from ..io.text import read_text
+from ..optics.arrays import layout
 from inlifesim_nb.scenario.keys import (
     KEYS,
     SECTIONS,
     TABLES,
+    Entry,
     ScenarioKeys,
+    no_offset,
     unknown_key,
     validated,
 )
@@ -70,6 +73,23 @@ def _dotted(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             raise InputError(f"{key} = {value!r}: wanted a table of keys")
 
 
+def _list_for(entry: Entry, values: Mapping[str, Any]) -> list[Any]:
+    """A copy of the list in which `entry` stands. Offsets that are not given are zero."""
+    found = values.get(entry.key)
+    if found is None and entry.name is None:
+        array = validated(
+            _nested({k: v for k, v in values.items() if k.startswith("array.") and v is not None})
+        ).array
+        positions = array.positions if array.layout == "custom" else layout(array.layout, 1)[0]
+        found = [no_offset(entry.kind)] * len(() if positions is None else positions)
+    count = len(found) if isinstance(found, list) else 0
+    if entry.index >= count or (entry.name and not isinstance(found[entry.index], dict)):
+        raise InputError(
+            f"{entry.key} has no entry {entry.index}: it has {count}, and they count from 0"
+        )
+    return copy.deepcopy(found)
+
+
 def _updated(
     given: Mapping[str, Any], changes: Mapping[str, Any], folder: Path
 ) -> tuple[dict[str, Any], set[str]]:
@@ -77,10 +97,19 @@ def _updated(
     if not isinstance(changes, Mapping):
         raise InputError(f"{changes!r}: wanted a mapping of keys to values; see Scenario.load")
     merged, touched = dict(given), set()
-    for key, value in _dotted(changes):
+    # Entries come last, so that their lists can be given in the same change.
+    for key, value in sorted(_dotted(changes), key=lambda item: Entry.named(item[0]) is not None):
         parent, _, name = key.rpartition(".")
         value = _plain(value, folder, name)
-        if parent in KEYS and parent.rpartition(".")[2] in TABLES:
+        if entry := Entry.named(key):
+            key, items = entry.key, _list_for(entry, merged)
+            if entry.name:
+                line = {**items[entry.index], entry.name: value}
+                items[entry.index] = {k: item for k, item in line.items() if item is not None}
+            else:
+                items[entry.index] = 0 if value is None else value
+            value = items
+        elif parent in KEYS and parent.rpartition(".")[2] in TABLES:
             table = merged[parent] if isinstance(merged.get(parent), dict) else {}
             entries = {**table, name: value}
             key, value = parent, {k: item for k, item in entries.items() if item is not None}
@@ -104,12 +133,14 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
 # %% ../../nbs/scenario/03_model.ipynb #aad3c6f0
 def _without_effect(keys: ScenarioKeys, setup: Setup) -> dict[str, str]:
     """Each key that has no effect in this scenario, with the reason."""
-    layout = keys.array.layout
-    idle = ["nulling_baseline"] if layout == "custom" else ["positions", "combiner"]
-    idle += ["ratio"] * (layout != "x-array") + ["pair"] * (len(setup.nuller.combiner) == 1)
-    reasons = {f"array.{name}": f'the layout "{layout}" does not use it' for name in idle}
+    shape = keys.array.layout
+    idle = ["nulling_baseline"] if shape == "custom" else ["positions", "combiner"]
+    idle += ["ratio"] * (shape != "x-array") + ["pair"] * (len(setup.nuller.combiner) == 1)
+    reasons = {f"array.{name}": f'the layout "{shape}" does not use it' for name in idle}
     if "radius" not in setup.scales_with:
         reasons["planet.radius"] = "planet.spectrum is a flux, without a radius of its own"
+    if setup.albedo is None:
+        reasons["planet.albedo"] = 'planet.spectrum is not "equilibrium"'
     for kind in KINDS:
         if getattr(keys.perturbations, kind).psd:
             for name in ("rms", "cutoff", "slope", "below_rotation"):
@@ -191,7 +222,11 @@ class Scenario:
         return cls(_updated({}, tables, folder)[0])
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with other values, as in ``{"star.distance": "5 pc"}``; `None` is the default."""
+        """A copy with other values, as in ``{"star.distance": "5 pc"}``; `None` is the default.
+
+        An entry of a list is named by its index from 0: ``perturbations.phase.lines.0.rms``, or
+        ``perturbations.amplitude.offset.2``.
+        """
         given, touched = _updated(self._given, changes, Path())
         if "array.pair" not in touched and given.get("array.layout") != self._given.get(
             "array.layout"
@@ -253,6 +288,11 @@ def setup_of(scenario: Scenario) -> Setup:
 
 def value_of(scenario: Scenario, key: str) -> Any:
     """The plain value of a dotted `key`; `None` if it is not in use."""
+    if entry := Entry.named(key):
+        item = _list_for(entry, scenario._values)[entry.index]
+        if entry.name:
+            return item.get(entry.name, "0 Hz")  # only the width can be left out
+        return no_offset(entry.kind) if item == 0 else item
     if key not in KEYS:
         raise unknown_key(key)
     return scenario._values.get(key)

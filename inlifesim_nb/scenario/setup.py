@@ -15,8 +15,10 @@ from typing import Any
 import numpy as np
 from astropy import units as u
 
-from ..core.checks import InputError, check_file
+from ..core.checks import Floats, InputError, check_file
+from ..noise.correlations import Chromatic, symmetric_root
 from ..noise.measured import Line, MeasuredSpectrum
+from ..noise.smearing import automatic_exposures
 from inlifesim_nb.noise.spectra import (
     REFERENCE_WAVELENGTH,
     Perturbation,
@@ -24,11 +26,25 @@ from inlifesim_nb.noise.spectra import (
     Sampling,
     Spectrum,
 )
-from ..optics.arrays import Nuller, layout, power_gain
+from ..optics.arrays import Nuller, Offsets, layout, power_gain
 from ..optics.habitable import best_baseline
-from ..optics.planet import Blackbody, Earth, Emission, Flat, Planet, Tabulated
+from inlifesim_nb.optics.planet import (
+    Blackbody,
+    Earth,
+    Emission,
+    Flat,
+    Planet,
+    Tabulated,
+    equilibrium_temperature,
+)
 from ..optics.sources import Bins, Star
-from .keys import AmplitudeKeys, ArrayKeys, ScenarioKeys, SpectrumFile
+from inlifesim_nb.scenario.keys import (
+    AmplitudeKeys,
+    ArrayKeys,
+    ScenarioKeys,
+    SpectrumFile,
+    ThroughputFile,
+)
 
 # %% ../../nbs/scenario/02_setup.ipynb #f44cc238
 MOST_EXPOSURES = 10**7
@@ -58,6 +74,11 @@ class Setup:
         dark_current: Per s, in each output and bin.
         warm_optics: Their temperature in K and their emissivity, if they glow.
         scales_with: Which of "radius" and "distance" the planet's flux follows.
+        albedo: If the planet is at its equilibrium temperature.
+        throughput: If the efficiency is a curve. The nuller's own is then 1.
+        is_exposure_automatic: Whether `sampling` was chosen for the planet.
+        mixing: If a kind has a covariance between collectors: the square root of each kind's.
+        chromatic: Of each kind.
     """
 
     star: Star
@@ -74,6 +95,11 @@ class Setup:
     dark_current: float
     warm_optics: tuple[float, float] | None
     scales_with: tuple[str, ...]
+    albedo: float | None
+    throughput: Tabulated | None
+    is_exposure_automatic: bool
+    mixing: Floats | None
+    chromatic: tuple[Chromatic, ...]
 
     def pointed_at(self, star: Star) -> "Setup":
         """The same instrument on another `star`, with its baseline adapted if it follows one."""
@@ -120,16 +146,30 @@ def _from_file(
     return emission, (size * nearness) ** 2, given
 
 
-def _planet(keys: ScenarioKeys, distance: float) -> tuple[Planet, tuple[str, ...]]:
+def _radiance(keys: ScenarioKeys, star: Star, orbit: float) -> Emission:
+    spectrum = keys.planet.spectrum
+    if not isinstance(spectrum, str):
+        return Blackbody(_si(spectrum, u.K))
+    if spectrum == "earth":
+        return Earth()
+    if orbit <= star.radius:
+        raise InputError(
+            f"planet.separation = '{keys.planet.separation}': inside the star, so there is no "
+            "equilibrium temperature"
+        )
+    return Blackbody(float(equilibrium_temperature(star, orbit, keys.planet.albedo)))
+
+
+def _planet(keys: ScenarioKeys, star: Star) -> tuple[Planet, tuple[str, ...]]:
     spectrum, separation = keys.planet.spectrum, keys.planet.separation
-    radius = _si(keys.planet.radius, u.m)
+    radius, distance = _si(keys.planet.radius, u.m), star.distance
     is_length = separation.unit.is_equivalent(u.m)
     angle = _si(separation, u.m) / distance if is_length else _si(separation, u.rad)
     if isinstance(spectrum, SpectrumFile):
         emission, dilution, scales_with = _from_file(spectrum, radius, distance)
         return Planet(angle, emission, dilution), scales_with
     if isinstance(spectrum, str) or spectrum.unit == u.K:
-        emission = Earth() if isinstance(spectrum, str) else Blackbody(_si(spectrum, u.K))
+        emission = _radiance(keys, star, angle * distance)
         return Planet(angle, emission, math.pi * (radius / distance) ** 2), ("radius", "distance")
     return Planet(angle, Flat(_si(spectrum, u.ph / u.s / u.m**3)), 1.0), ()
 
@@ -141,13 +181,15 @@ _MEASURES = {
 }
 
 
-def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturbation:
-    def size(rms: Any) -> float:
-        rms = u.Quantity(rms)
-        return next(
-            _si(rms, m) * worth for m, worth in _MEASURES[kind] if rms.unit.is_equivalent(m)
-        )
+def _size(kind: str, error: Any) -> float:
+    """An error of this `kind` as a relative amplitude, or in rad at 10 µm."""
+    error = u.Quantity(error)
+    return next(
+        _si(error, m) * worth for m, worth in _MEASURES[kind] if error.unit.is_equivalent(m)
+    )
 
+
+def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturbation:
     name, continuum = f"perturbations.{kind}", None
     if psd := keys.psd:
         options = (psd.frequency_unit, psd.unit, psd.column, _MEASURES[kind])
@@ -157,7 +199,7 @@ def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturb
         ]
     else:
         continuum = PowerLaw(
-            size(keys.rms), _si(keys.cutoff, u.Hz), keys.slope, keys.below_rotation
+            _size(kind, keys.rms), _si(keys.cutoff, u.Hz), keys.slope, keys.below_rotation
         )
         slowest = sampling.rotations if keys.below_rotation == "zero" else 1
         if continuum.rms and continuum.last_mode(sampling) < slowest:
@@ -166,8 +208,39 @@ def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturb
                 f"mode with power, {slowest / sampling.duration:.4g} Hz"
             )
         parts = [continuum]
-    parts += [Line(_si(line.frequency, u.Hz), size(line.rms)) for line in keys.lines or ()]
+    for line in keys.lines or ():
+        parts.append(Line(_si(line.frequency, u.Hz), _size(kind, line.rms), _si(line.width, u.Hz)))
     return Perturbation(tuple(parts), keys.wavelength_exponent)
+
+
+def _for_each_collector(
+    errors: dict[str, AmplitudeKeys], name: str, collectors: int
+) -> dict[str, Any]:
+    """The key `name` of the kinds that set it."""
+    given = {kind: x for kind, keys in errors.items() if (x := getattr(keys, name)) is not None}
+    for kind, values in given.items():
+        if len(values) != collectors:
+            raise InputError(
+                f"perturbations.{kind}.{name} has {len(values)} {'entries' if name == 'offset' else 'rows'}: "
+                f"wanted one for each of the {collectors} collectors"
+            )
+    return given
+
+
+def _offsets(errors: dict[str, AmplitudeKeys], collectors: int) -> Offsets | None:
+    sizes = np.zeros((3, collectors))
+    for kind, values in _for_each_collector(errors, "offset", collectors).items():
+        sizes[KINDS.index(kind)] = [_size(kind, value) for value in values]
+    exponents = np.array([keys.wavelength_exponent for keys in errors.values()])
+    return Offsets(sizes, exponents) if sizes.any() else None
+
+
+def _mixing(errors: dict[str, AmplitudeKeys], collectors: int) -> Floats | None:
+    if not (given := _for_each_collector(errors, "covariance", collectors)):
+        return None
+    return np.array(
+        [symmetric_root(np.array(given.get(kind, np.eye(collectors)))) for kind in KINDS]
+    )
 
 # %% ../../nbs/scenario/02_setup.ipynb #02461807
 def _custom(keys: ArrayKeys) -> tuple[Any, Any]:
@@ -190,14 +263,24 @@ def _custom(keys: ArrayKeys) -> tuple[Any, Any]:
     return positions, combiner.reshape(-1, 2, len(positions))
 
 
-def _nuller(keys: ArrayKeys, star: Star) -> tuple[Nuller, float]:
+def _throughput(keys: Any) -> Tabulated | None:
+    if not isinstance(keys, ThroughputFile):
+        return None
+    options = (keys.wavelength_unit, keys.unit, keys.column)
+    wavelength, efficiency = _read("read_throughput", "array.efficiency", keys.file, *options)
+    return Tabulated(wavelength, efficiency, f"array.efficiency: {keys.file}")
+
+
+def _nuller(keys: ArrayKeys, star: Star, errors: dict[str, AmplitudeKeys]) -> tuple[Nuller, float]:
     if keys.layout == "custom":
         baseline, geometry = math.nan, _custom(keys)
     else:
         given = keys.nulling_baseline
         baseline = best_baseline(keys.layout, star) if isinstance(given, str) else _si(given, u.m)
         geometry = layout(keys.layout, baseline, keys.ratio)
-    nuller = Nuller(*geometry, _si(keys.diameter, u.m), keys.efficiency)
+    efficiency = 1.0 if isinstance(keys.efficiency, ThroughputFile) else keys.efficiency
+    optics = (_si(keys.diameter, u.m), efficiency, keys.field, keys.field_radius)
+    nuller = Nuller(*geometry, *optics, _offsets(errors, len(geometry[0])))
     if keys.pair > len(nuller.combiner):
         raise InputError(f"array.pair = {keys.pair}: this array has {len(nuller.combiner)}")
     if nuller.baselines.max() > LONGEST_BASELINE * nuller.diameter:
@@ -208,15 +291,22 @@ def _nuller(keys: ArrayKeys, star: Star) -> tuple[Nuller, float]:
     return nuller, baseline
 
 
-def _sampling(keys: ScenarioKeys) -> Sampling:
+def _sampling(
+    keys: ScenarioKeys, nuller: Nuller, planet: Planet, bins: tuple[Bins, Bins]
+) -> Sampling:
     duration, rotations = _si(keys.observation.duration, u.s), keys.observation.rotations
     stated = f"observation.exposure = '{keys.observation.exposure}'"
-    exposures = duration / rotations / _si(keys.observation.exposure, u.s)
+    if isinstance(keys.observation.exposure, str):
+        wavelength = np.concatenate([x.wavelength for x in bins])
+        exposures = float(automatic_exposures(nuller, wavelength, np.array([planet.separation]))[0])
+    else:
+        exposures = duration / rotations / _si(keys.observation.exposure, u.s)
     if exposures < 1 - 1e-12:
         raise InputError(
             f"{stated}: longer than a rotation, which takes {duration / rotations:.6g} s"
         )
-    sampling = Sampling(duration, rotations, round(exposures))
+    integrated = keys.observation.sampling == "integrated"
+    sampling = Sampling(duration, rotations, round(exposures), integrated)
     if sampling.per_rotation > MOST_PER_ROTATION or sampling.count > MOST_EXPOSURES:
         raise InputError(
             f"{stated} gives {sampling.count:.3g} exposures, {sampling.per_rotation:.3g} in each "
@@ -266,10 +356,15 @@ def build_setup(keys: ScenarioKeys) -> Setup:
         raise InputError(
             "optics.temperature and optics.emissivity have no effect without each other"
         )
-    array, sampling, dark = keys.array, _sampling(keys), keys.detector.dark_current
-    planet, scales_with = _planet(keys, star.distance)
-    nuller, baseline = _nuller(array, star)
+    array, dark = keys.array, keys.detector.dark_current
+    errors = {kind: getattr(keys.perturbations, kind) for kind in KINDS}
+    planet, scales_with = _planet(keys, star)
+    nuller, baseline = _nuller(array, star, errors)
     band, waveband = _bins(keys)
+    sampling = _sampling(keys, nuller, planet, (band, waveband))
+    is_in_equilibrium = (
+        isinstance(keys.planet.spectrum, str) and keys.planet.spectrum == "equilibrium"
+    )
     is_adaptive = isinstance(array.nulling_baseline, str) and array.layout != "custom"
     return Setup(
         star=star,
@@ -282,10 +377,15 @@ def build_setup(keys: ScenarioKeys) -> Setup:
         band=band,
         waveband=waveband,
         sampling=sampling,
-        perturbations=tuple(
-            _perturbation(k, getattr(keys.perturbations, k), sampling) for k in KINDS
-        ),
+        perturbations=tuple(_perturbation(kind, x, sampling) for kind, x in errors.items()),
         dark_current=float(dark.decompose().value),
         warm_optics=(_si(temperature, u.K), emissivity) if emissivity else None,
         scales_with=scales_with,
+        albedo=keys.planet.albedo if is_in_equilibrium else None,
+        throughput=_throughput(array.efficiency),
+        is_exposure_automatic=isinstance(keys.observation.exposure, str),
+        mixing=_mixing(errors, len(nuller.positions)),
+        chromatic=tuple(
+            Chromatic(x.chromatic.share, _si(x.chromatic.scale, u.m)) for x in errors.values()
+        ),
     )

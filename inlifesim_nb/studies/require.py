@@ -7,9 +7,8 @@ __all__ = ['Gauge', 'Requirement', 'require']
 
 # %% ../../nbs/studies/05_require.ipynb #807f195e
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,12 +16,20 @@ from scipy import optimize
 
 from ..core.checks import InputError, check_number, warn
 from ..core.result import Report, Result, make_table
-from ..io.text import parse_quantity
-from ..scenario.keys import KEYS, rule_of
-from ..scenario.model import Scenario, ScenarioLike, setup_of, value_of
-from .scene import Observation, check_filter, observe_band, observe_waveband
+from ..noise.smearing import automatic_exposures
+from ..scenario.model import Scenario, ScenarioLike, setup_of
+from ..scenario.setup import Setup
+from .scan import Dial, Scan
+from inlifesim_nb.studies.scene import (
+    Observation,
+    Verdict,
+    check_filter,
+    observe_band,
+    observe_waveband,
+)
 from .spectrum import WHITENING_CAVEAT
 from .validity import observation_warnings
+from .verdicts import judge
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -41,134 +48,112 @@ class Gauge:
 
     def check(self, key: str) -> None:
         """Refuse a key that this gauge does not see."""
-        if key.startswith(("band.", "array.pair") if self.waveband else "spectrograph."):
+        between_bins = key.startswith("spectrograph.") or ".chromatic." in key
+        if key.startswith(("band.", "array.pair")) if self.waveband else between_bins:
             raise InputError(
                 f"{key} has no effect {'with' if self.waveband else 'without'} waveband"
             )
 
-    def observe(self, scenario: Scenario) -> tuple[Observation, float]:
+    def observe(self, setup: Setup) -> tuple[Observation, float]:
         """The observation, and its signal over noise."""
-        seen = (observe_waveband if self.waveband else observe_band)(setup_of(scenario))
+        seen = (observe_waveband if self.waveband else observe_band)(setup)
         return seen, float(getattr(seen.detection, self.filter).statistic[0])
 
     def __str__(self) -> str:
         caveat = f", which {WHITENING_CAVEAT}" * (self.filter == "whitened")
         return f"over the waveband, {self.filter} filter{caveat}" if self.waveband else "in one bin"
 
-
-@dataclass(frozen=True)
-class _Dial:
-    key: str
-    unit: str
-    start: float
-    low: float
-    high: float
-    whole: bool
-
-    def setting(self, value: float) -> dict[str, Any]:
-        return {self.key: f"{float(value)!r} {self.unit}" if self.unit else float(value)}
-
-    def steps(self, upwards: bool) -> Iterator[float]:
-        """Values that lead from the start to one limit."""
-        end, value = self.high if upwards else self.low, self.start
-        smallest = 1e-5 * (self.start or 1e-4 * self.high)  # below it, go straight to zero
-        while value != end:
-            if self.low < 0:
-                value += (self.high - self.low) / 48 * (1 if upwards else -1)
-            elif upwards:
-                value = max(value * 1.5, value + self.whole, smallest)
-            else:
-                value = min(value / 1.5, value - self.whole) if value > smallest else end
-            value = min(max(round(value) if self.whole else value, self.low), self.high)
-            yield value
-
-
-def _dial(scenario: Scenario, key: str) -> _Dial:
-    value, rule = value_of(scenario, key), rule_of(KEYS[key])
-    if rule is None or not rule.spans:
-        raise InputError(f"{key} cannot be varied: it is not a number")
-    if value is None:
-        raise InputError(
-            f"{key} cannot be varied: it is not set, or has no effect in this scenario"
-        )
-    try:
-        start, unit = parse_quantity(str(value))
-    except ValueError:
-        raise InputError(
-            f"{key} = {value!r}: set it to a number to start the search from"
-        ) from None
-    span = rule.span_for(unit)
-    assert span is not None  # the scenario is valid
-    return _Dial(key, str(unit), start, *span.in_unit(unit), rule.whole)
-
 # %% ../../nbs/studies/05_require.ipynb #7a05b168
+_TOLERANCE = 1e-5  # in σ
+_MOST_PEAKS = 6  # at which the exact significance is compared
+_AMPLE_EXPOSURES = 256  # a rotation
+
+
+def _without_spare_exposures(setup: Setup) -> Setup:
+    """For a quick look. Far more exposures than the planet needs move its S/N by about 1 %."""
+    if setup.sampling.per_rotation <= _AMPLE_EXPOSURES:
+        return setup
+    wavelength = np.append(setup.band.wavelength, setup.waveband.wavelength)
+    needed = automatic_exposures(setup.nuller, wavelength, np.array([setup.planet.separation]))[0]
+    ample = max(_AMPLE_EXPOSURES, int(needed) * (4 if setup.sampling.integrated else 1))
+    return replace(
+        setup,
+        sampling=replace(setup.sampling, per_rotation=min(ample, setup.sampling.per_rotation)),
+    )
+
+
 class _Search:
-    def __init__(self, scenario: Scenario, dial: _Dial, gauge: Gauge, target: float) -> None:
+    def __init__(self, scenario: Scenario, dial: Dial, gauge: Gauge, target: float) -> None:
         self.scenario, self.dial, self.gauge, self.target = scenario, dial, gauge, target
-        self.exact: dict[float, float] = {}
-        self.walked: dict[float, float] = {}
+        self.exact: dict[float, Verdict] = {}
 
-    def observe(self, value: float) -> tuple[Observation, float]:
-        return self.gauge.observe(self.scenario.replace(self.dial.setting(value)))
+    def setup(self, value: float) -> Setup:
+        return setup_of(self.scenario.replace(self.dial.setting(value)))
 
-    def significance(self, value: float, roughly: bool = False) -> float:
+    def scan(self) -> Scan:
+        @lru_cache(maxsize=16)
+        def glance(value: float) -> tuple[Observation, float]:
+            return self.gauge.observe(_without_spare_exposures(self.setup(value)))
+
+        def meets(value: float) -> bool:
+            statistic = scan.found[value]
+            if not 0.9 * self.target - 0.5 < statistic < self.target**2 + 10:  # beyond any tail
+                return statistic > self.target
+            seen = glance(value)[0]
+            chosen, zodi = (
+                getattr(seen.detection, self.gauge.filter),
+                np.array([seen.setup.star.zodi]),
+            )
+            return bool(judge(seen.scene, chosen, zodi, self.target)[0][0])
+
+        glance(self.dial.start)  # what is wrong with the scenario itself is an error
+        scan = Scan(self.dial, lambda value: glance(value)[1], meets)
+        return scan
+
+    def verdict(self, value: float) -> Verdict:
+        value = round(value) if self.dial.whole else value
         if value not in self.exact:
-            seen, statistic = self.observe(value)
-            if roughly and statistic < 0.9 * self.target - 0.5:
-                return statistic
-            self.exact[value] = seen.verdict(self.gauge.filter).significance
+            self.exact[value] = self.gauge.observe(self.setup(value))[0].verdict(self.gauge.filter)
         return self.exact[value]
 
-    def _walk(self, upwards: bool) -> Iterator[tuple[float, float]]:
-        previous = self.dial.start
-        for value in self.dial.steps(upwards):
-            try:
-                self.walked[value] = self.significance(value, roughly=True)
-            except InputError:  # the value contradicts another key, so the range ends here
-                return
-            yield previous, value
-            previous = value
+    def significance(self, value: float) -> float:
+        return self.verdict(value).significance
 
-    def crossing(self) -> tuple[float, float] | None:
-        """The first step that crosses the target, trying first the side that leads towards it."""
-        self.walked[self.dial.start] = self.significance(self.dial.start, roughly=True)
-        is_met = self.walked[self.dial.start] >= self.target
-        walks = [self._walk(True), self._walk(False)]
-        first = [list(islice(walk, 1)) for walk in walks]
-        ahead = [self.walked[step[0][1] if step else self.dial.start] for step in first]
-        order = (0, 1) if (ahead[0] < ahead[1]) == is_met else (1, 0)
-        for near, far in chain(*first, *(walks[side] for side in order)):
-            if (self.walked[far] >= self.target) != is_met:
-                return near, far
-        return None
+    def excess(self, value: float) -> float:
+        """Over the target; zero within the accuracy of the significance."""
+        verdict = self.verdict(value)
+        excess = verdict.significance - self.target
+        return excess if abs(excess) > max(_TOLERANCE, verdict.significance_error / 4) else 0.0
 
-    def peak(self) -> float:
+    def best(self, scan: Scan) -> float:
         """The value with the highest significance."""
-        values = sorted(self.walked)
-        top = int(np.argmax([self.walked[value] for value in values]))
-        if top in (0, len(values) - 1) and values[top] in (self.dial.low, self.dial.high):
-            return values[top]
-        bounds = (values[max(top - 1, 0)], values[min(top + 1, len(values) - 1)])
-        snap = round if self.dial.whole else float
+        peaks = scan.peaks()
+        before, top, after = peaks[0]
+        for peak in peaks[1:_MOST_PEAKS]:  # the highest S/N need not be the most significant
+            if scan.found[peak[1]] > self.significance(top) < self.significance(peak[1]):
+                before, top, after = peak
+        if top in (self.dial.low, self.dial.high) or before == after:
+            return top
+        options: Any = {"xatol": 0.01 * (after - before)}
         refined = optimize.minimize_scalar(
-            lambda value: -self.significance(snap(value), roughly=True),
-            bounds=bounds,
-            options={"xatol": 1e-3 * (bounds[1] - bounds[0])},
+            lambda x: -self.significance(x), bounds=(before, after), options=options
         )
-        return max(values[top], snap(refined.x), key=self.significance)
+        return max(
+            top, round(refined.x) if self.dial.whole else float(refined.x), key=self.significance
+        )
 
-    def solve(self, one: float, other: float) -> float:
-        """The value between the two that just meets the target."""
-        snap = round if self.dial.whole else float
-
-        def miss(value: float) -> float:
-            excess = self.significance(snap(value)) - self.target
-            return excess if abs(excess) > 1e-5 else 0.0  # a zero ends the search
-
-        xtol = 0.25 if self.dial.whole else 1e-7 * abs(other - one)
-        root = optimize.brentq(miss, one, other, xtol=xtol)
-        met = [value for value, found in self.exact.items() if found >= self.target - 1e-5]
-        return min(met, key=lambda value: abs(value - root))
+    def solve(self, scan: Scan, step: tuple[float, float]) -> float | None:
+        """The value in or next to a `step` of the scan that just meets the target, if one does."""
+        values = sorted(scan.found)
+        first, last = values.index(step[0]), values.index(step[1])
+        for wider in (0, 1, 2, 4, 8):  # the scan's quick look can be a little off
+            low, high = values[max(first - wider, 0)], values[min(last + wider, len(values) - 1)]
+            if self.excess(low) * self.excess(high) <= 0:
+                xtol = 0.25 if self.dial.whole else 1e-6 * (high - low)
+                root = optimize.brentq(self.excess, low, high, xtol=xtol)
+                met = [value for value in self.exact if self.excess(value) >= 0]
+                return min(met, key=lambda value: abs(value - root))
+        return None
 
 # %% ../../nbs/studies/05_require.ipynb #fc2d78aa
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,6 +168,10 @@ class Requirement(Result):
         significance: The exact significance at `value`.
         target: What was asked for.
         reached: Whether `value` meets the target.
+        met: On which side of `value` the target is met, "above" or "below"; `None` if `value` is
+            no crossing.
+        crossings: All values at which the target is crossed, ascending. `value` is the one nearest
+            to the scenario's own; the others are good to a few percent.
     """
 
     scenario: Scenario
@@ -192,11 +181,13 @@ class Requirement(Result):
     significance: float
     target: float
     reached: bool
+    met: str | None
+    crossings: tuple[float, ...]
     _search: _Search
     warnings: tuple[str, ...]
 
     def _summary(self) -> dict[str, Any]:
-        names = ("key", "value", "unit", "significance", "target", "reached")
+        names = ("key", "value", "unit", "significance", "target", "reached", "met", "crossings")
         gauge = self._search.gauge
         return {name: getattr(self, name) for name in names} | vars(gauge)
 
@@ -222,7 +213,38 @@ class Requirement(Result):
             (self.key, f"{self.value:.6g} {self.unit}"),
             ("significance", f"{self.significance:.3f} σ"),
         ]
+        if self.met:
+            facts.append(("the target is met", f"{self.met} this value"))
+        if others := [f"{x:.3g}" for x in self.crossings if x != self.value]:
+            listed = ", ".join(others[:12]) + ", …" * (len(others) > 12)
+            facts.append(
+                (
+                    "this crossing",
+                    f"the nearest to the scenario's {self._search.dial.start:.6g} {self.unit}",
+                )
+            )
+            facts.append(("other crossings", f"near {listed} {self.unit}"))
         return Report(title, facts=facts)
+
+
+def _answer(search: _Search) -> tuple[float, str | None, tuple[float, ...]]:
+    """The `value`, `met` and `crossings` of a `Requirement`."""
+    scan, dial = search.scan(), search.dial
+    steps = scan.crossings(search.target)
+    if not steps and scan.meets(dial.start) and search.excess(dial.start) >= 0:
+        return dial.start, None, ()
+    if not steps and search.excess(best := search.best(scan)) >= 0:  # a peak just touches it
+        scan.settle(best)
+        steps = scan.crossings(search.target)
+
+    # Of two crossings that are equally near, such as an offset's, the upper is taken.
+    for step in sorted(
+        steps, key=lambda x: (round(dial.steps_between(dial.start, sum(x) / 2), 6), -x[0])
+    ):
+        if (value := search.solve(scan, step)) is not None:
+            crossings = tuple(value if other == step else sum(other) / 2 for other in steps)
+            return value, "above" if scan.meets(step[1]) else "below", crossings
+    return search.best(scan), None, ()
 
 
 def require(
@@ -235,35 +257,38 @@ def require(
 ) -> Requirement:
     """Solve for the value of one numeric key at which the exact significance meets a target.
 
-    If several values do, the first on the way from the scenario's own is returned. If none does,
-    the result holds the best value, has ``reached`` false, and warns.
+    The key's whole range is searched. If several values do, the one nearest to the scenario's own
+    is returned, and ``crossings`` lists them all. If none does, the result holds the best value,
+    has ``reached`` false, and warns.
 
     Args:
         scenario: A `Scenario`, a preset's name or a path.
         significance: The target, from 0.01 to 1000.
-        vary: The key's dotted name, such as ``"observation.duration"``.
+        vary: The key's dotted name, such as ``"observation.duration"``. An entry of a list is named
+            by its index from 0, as in ``"perturbations.phase.lines.0.rms"``.
         waveband: Combine all bins of the spectrograph, in place of the one ``band``.
         filter: Over the waveband: "correlated" or "whitened".
     """
     scenario, gauge = Scenario.load(scenario), Gauge(waveband, check_filter(filter))
-    target, dial = check_number("significance", significance, 0.01, 1000), _dial(scenario, vary)
+    target, dial = check_number("significance", significance, 0.01, 1000), Dial.of(scenario, vary)
     gauge.check(vary)
     search, notes = _Search(scenario, dial, gauge, target), []
-    if step := search.crossing():
-        value = search.solve(*step)
-    elif search.walked[dial.start] >= target:
-        value = dial.start
-        notes.append(f"{target:g} σ is met at every value of {vary}, so it sets no requirement")
-    elif search.significance(value := search.peak()) >= target:
-        value = search.solve(dial.start, value)
+    value, met, crossings = _answer(search)
 
-    found = search.significance(value)
-    reached = found >= target - 1e-5
+    found, reached = search.significance(value), search.excess(value) >= 0
     if not reached:
         notes.append(f"{target:g} σ cannot be reached by varying {vary}: the best is {found:.3g} σ")
-    elif step and not dial.whole and not math.isclose(found, target, rel_tol=0.005):
+    elif met is None:
+        notes.append(f"{target:g} σ is met at every value of {vary}, so it sets no requirement")
+    elif not dial.whole and not math.isclose(found, target, rel_tol=0.005):
         notes.append(f"the significance jumps past the target at this value, to {found:.3g} σ")
-    notes += observation_warnings(search.observe(value)[0])
+    notes += [
+        *observation_warnings(gauge.observe(search.setup(value))[0]),
+        *search.verdict(value).warnings,
+    ]
     warn(notes)
-    solved = scenario.replace(dial.setting(value))
-    return Requirement(solved, vary, value, dial.unit, found, target, reached, search, (*notes,))
+    solved, answer = (
+        scenario.replace(dial.setting(value)),
+        (value, dial.unit, found, target, reached),
+    )
+    return Requirement(solved, vary, *answer, met, crossings, search, (*notes,))

@@ -25,6 +25,9 @@ from inlifesim_nb.core.checks import (
 )
 from ..core.chunks import Execution, run_chunks
 from ..core.result import Report, Result, make_table
+from ..noise.correlations import principal_factor
+from ..noise.fine_grid import FineGrid
+from ..noise.spectra import Instability
 from ..noise.template import to_series
 from ..noise.timeseries import Experiment, simulate_chunk
 from ..optics.response import Coherence
@@ -56,7 +59,8 @@ class Simulation(Result):
         whitened: Over the waveband: the whitening filter's ``noise`` and ``planet``, each of shape
             (draws,). Otherwise `None`.
         series: If kept: the differential rate in every exposure, planet included, shape (draws, N),
-            or (draws, channels, N) over the waveband. Otherwise `None`.
+            or (draws, channels, N) over the waveband. Otherwise `None`. In continuous time with
+            ideal sampling it holds no frequencies above Nyquist's.
     """
 
     scenario: Scenario
@@ -192,6 +196,27 @@ _MOST_DRAWS = 10**9
 _MOST_COUNTS = 1e13  # beyond, NumPy's Poisson sampler loses digits
 
 
+def _drawn_errors(
+    seen: Observation,
+) -> tuple[Instability | FineGrid, Floats, list[tuple[int, Floats]]]:
+    """The errors as they are drawn, the variance that this holds, and the `Experiment.smooth`."""
+    errors, noise = seen.scene.errors, seen.detection.noise
+    if isinstance(errors, Instability):
+        return errors, errors.power.sum(axis=1), []
+    terms, shared = np.flatnonzero(noise.orders < 3), noise.between_channels(0)
+    grid = FineGrid.of(errors, noise.products[terms])
+    smooth = [(int(noise.orders[term]), principal_factor(shared[term])) for term in terms]
+    return grid, np.array([x.rms**2 for x in grid.synthesisers]), smooth
+
+
+def _colours(correlation: Floats | None) -> Floats | None:
+    if correlation is None:
+        return None
+    factors = [principal_factor(matrix) for matrix in correlation]
+    series = max(factor.shape[1] for factor in factors)
+    return np.array([np.pad(x, [(0, 0), (0, series - x.shape[1])]) for x in factors])
+
+
 def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: bool) -> Experiment:
     scene, detection, setup = seen.scene, seen.detection, seen.setup
     per_rotation, pairs = setup.sampling.per_rotation, len(scene.nuller.combiner)
@@ -205,10 +230,19 @@ def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: boo
         for part in ("flux", "loss")
     )
     filters = np.concatenate([getattr(detection, name).harmonics for name in names])
+    wavelength, collectors = scene.bins.wavelength, len(scene.nuller.positions)
+    mixing = np.array([np.eye(collectors)] * 3) if setup.mixing is None else setup.mixing
+    errors, drawn, smooth = _drawn_errors(seen)
+    angles = scene.nuller.polarization_at(wavelength)
     return Experiment(
-        scene.errors,
+        errors,
+        np.maximum(scene.errors.variance - drawn, 0)[:, None, None] * (mixing @ mixing.mT),
+        mixing,
+        _colours(scene.correlation),
+        smooth,
         scene.errors.scaling(scene.wavelength),
-        np.repeat(scene.nuller.weights, scene.bins.width.size, axis=0),
+        scene.nuller.weights_at(wavelength).swapaxes(1, 2).reshape(-1, 2, collectors),
+        np.zeros((flux.size, collectors)) if angles is None else np.tile(angles, (pairs, 1)),
         Coherence(flux, loss),
         setup.dark_current,
         detection.noise.instrumental[0] * detection.duration / 2,
@@ -265,8 +299,10 @@ def simulate(
     warn(observation_warnings(seen))
 
     experiment = _experiment(seen, FILTERS if waveband else FILTERS[:1], model, keep_series)
-    cost = sampling.count + channels * sampling.per_rotation * 8
-    cost += 4 * channels * sampling.count * (model == "unexpanded")
+    instants, series = experiment.instants, experiment.series
+    cost = instants * series + channels * sampling.per_rotation * 8
+    cost += 4 * channels * instants * (model == "unexpanded" or instants > sampling.count)
+    check_memory(200 * cost, "each thread's errors", "use fewer exposures or bins")
     size, outputs = 2 * max(1, 2**22 // cost), {}
 
     def merge(index: int, chunk: Chunk) -> None:
@@ -284,18 +320,14 @@ def simulate(
         execution=execution,
         label="simulate",
     )
-    planet, bins, series = (
-        outputs.pop("planet"),
-        outputs.pop("channels"),
-        outputs.pop("series", None),
-    )
+    planet, bins, kept = outputs.pop("planet"), outputs.pop("channels"), outputs.pop("series", None)
     order = ("shot", "first_order", "second_order", "higher_order")
     terms = {name: outputs[name][:, 0] for name in order if name in outputs}
     result = (scenario, draws, seed, model, terms, planet[:, 0])
     if not waveband:
-        return Simulation(*result, None, None, None if series is None else series[:, 0], seen)
+        return Simulation(*result, None, None, None if kept is None else kept[:, 0], seen)
     whitened = {
         "noise": np.sum([x[:, 1] for x in outputs.values()], axis=0),
         "planet": planet[:, 1],
     }
-    return Simulation(*result, bins, whitened, series, seen)
+    return Simulation(*result, bins, whitened, kept, seen)

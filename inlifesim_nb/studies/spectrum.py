@@ -16,8 +16,8 @@ from ..core.checks import Floats, check_memory, warn
 from ..core.result import Report, make_table
 from ..noise.broadband import Detection
 from ..scenario.model import Scenario, ScenarioLike, setup_of
-from .budget import NOISE_KINDS, Significant
-from .scene import Observation, observe_waveband
+from .budget import NOISE_KINDS, Significant, with_error
+from .scene import Observation, Verdict, observe_waveband
 from .validity import observation_warnings
 
 if TYPE_CHECKING:
@@ -39,7 +39,9 @@ class Spectrum(Significant):
     """The budget of every channel: the bins of the first pair of outputs, then of the next.
 
     Arrays have one entry for each channel. Rates are in ph/s. `significance`, `nu` and the
-    false-positive rate belong to the filter of `t_correlated`.
+    false-positive rate belong to the filter of `t_correlated`. Quote that `significance` while the
+    colours of the errors are unknown, and `significance_whitened` once they are calibrated and
+    the scenario's ``chromatic`` keys say how well.
 
     Attributes:
         scenario: What was observed.
@@ -105,9 +107,13 @@ class Spectrum(Significant):
         return self._seen.detection.covariance(0)
 
     @cached_property
+    def _whitened(self) -> Verdict:
+        return self._checked_verdict("whitened")
+
+    @property
     def significance_whitened(self) -> float:
         """The exact significance of the filter of `t_whitened`, under the same assumption."""
-        return self._seen.verdict("whitened").significance
+        return self._whitened.significance
 
     def _columns(self) -> dict[str, Any]:
         names = ("pair", "wavelength_um", "width_um", "signal", "noise_total", "t_alpha")
@@ -137,6 +143,8 @@ class Spectrum(Significant):
             "bins": bins,
             **{name: getattr(self, name) for name in STATISTICS},
             **self._law_summary(),
+            "significance_whitened": self.significance_whitened,
+            "significance_whitened_error": self._whitened.significance_error,
         }
 
     def _report(self) -> Report:
@@ -149,13 +157,19 @@ class Spectrum(Significant):
             for pair, um, t, *rates in zip(*columns, strict=True)
         ]
         header = [*["pair"] * int(has_pairs), "µm", "signal", "shot", "systematic", "T_α"]
+        *law, (_, plain) = self._law_facts()
+        whitened = with_error(self.significance_whitened, self._whitened.significance_error, 2)
         facts = [
             ("t_photon", f"{self.t_photon:.2f}  a perfectly stable instrument"),
             ("t_independent", f"{self.t_independent:.2f}  bins in quadrature, as if independent"),
             ("t_correlated", f"{self.t_correlated:.2f}  the same filter, with the true covariance"),
             ("t_whitened", f"{self.t_whitened:.2f}  best filter; {WHITENING_CAVEAT}"),
-            *self._law_facts()[:-1],
-            ("significance", f"{self.significance:.2f} σ  of the t_correlated filter"),
+            *law,
+            (
+                "significance",
+                f"{plain}  t_correlated filter; quote it while the errors' colours are unknown",
+            ),
+            ("significance, whitened", f"{whitened} σ  quote it once their colours are calibrated"),
         ]
         return Report("Signal and noise in ph/s over the waveband", header, rows, facts)
 

@@ -7,7 +7,7 @@ __all__ = ['Survey', 'survey']
 
 # %% ../../nbs/studies/06_survey.ipynb #0d2f3ff9
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,12 +20,17 @@ from ..core.checks import PathLike, check_number, warn
 from ..core.chunks import Execution, run_chunks
 from ..core.result import Report, Result
 from ..io.catalogue import read_catalogue
-from ..noise.spectra import instability
 from ..scenario.model import Scenario, ScenarioLike, setup_of
-from .scene import check_filter, check_size
+from ..scenario.setup import Setup
+from .scene import check_filter, check_size, errors_of
 from .spectrum import STATISTICS, WHITENING_CAVEAT
 from .targets import Targets, find_targets
-from .validity import instrument_warnings, spectrum_warnings
+from inlifesim_nb.studies.validity import (
+    FEWEST_PHOTONS,
+    instrument_warnings,
+    longest_exposure,
+    spectrum_warnings,
+)
 from .verdicts import Flag, Visit, visit_stars
 
 # %% ../../nbs/studies/06_survey.ipynb #99ad3c24
@@ -150,6 +155,40 @@ def _chunks(targets: Targets) -> list[list[NDArray[np.intp]]]:
     return chunks
 
 
+def _flag_warnings(found: Chunk, setup: Setup) -> Iterator[str]:
+    """One message for each flag that puts numbers in doubt, with the size of the effect."""
+    flags = np.nan_to_num(found["flags"]).astype(int)
+
+    def sizes(name: str, rows: NDArray[np.bool_]) -> str:
+        return (
+            f"{np.median(found[name][rows]):.0%} typically and up to {found[name][rows].max():.0%}"
+        )
+
+    if (rows := flags & Flag.UNDER_SAMPLED > 0).any():
+        yield (
+            f"{rows.sum()} planets are under-sampled, which moves their S/N by {sizes('aliasing', rows)}: "
+            f"{longest_exposure(setup, found['needed'][rows].max())}"
+        )
+    if (rows := flags & Flag.SMEARING_LEFT_OUT > 0).any():
+        yield (
+            f"real exposures and bins would lower the signal of {rows.sum()} planets by "
+            f'{sizes("smearing", rows)}: set observation.sampling = "integrated" to include that'
+        )
+    if (rows := flags & Flag.BEYOND_THE_PERIODIC_MODEL > 0).any():
+        yield (
+            f"the paper's model of the errors moves the S/N of {rows.sum()} planets by "
+            f'{sizes("grid", rows)}: shorten observation.exposure, or set observation.sampling = "integrated"'
+        )
+    for flag, cause in {
+        Flag.BEYOND_SECOND_ORDER: "the perturbations are too large for a second-order expansion",
+        Flag.FEW_PHOTONS: f"under {FEWEST_PHOTONS} photons are counted, so shot noise is not Gaussian",
+        Flag.STAR_LARGER_THAN_THE_FIELD: "the star is larger than the field of view, but all its light is counted",
+        Flag.HABITABLE_ZONE_EXTRAPOLATED: "the star is outside the 2600 to 7200 K of the habitable zone's fit",
+    }.items():
+        if count := np.count_nonzero(flags & flag):
+            yield f"for {count} planets {cause}"
+
+
 def survey(
     catalogue: Any,
     scenario: ScenarioLike = "earth-twin",
@@ -180,17 +219,27 @@ def survey(
     scenario, filter = Scenario.load(scenario), check_filter(filter)
     threshold = check_number("threshold", threshold, 0.01, 1000)
     execution, setup = Execution(threads, client, checkpoint, progress), setup_of(scenario)
-    bins, sampling = setup.waveband, setup.sampling
+    bins = setup.waveband
     check_size(setup, setup.nuller, bins)
     read = read_catalogue(catalogue, columns)
     targets = find_targets(read, setup)
     notes = [*targets.warnings]
-    notes += instrument_warnings(setup, bins, instability(setup.perturbations, sampling))
+    separation = targets.planets[targets.star >= 0, 0]
+    notes += instrument_warnings(setup, bins, errors_of(setup, bins, np.append(separation, 0)))
     if "planet_temperature" not in read.numbers:
         notes += spectrum_warnings(setup, bins)
 
     chunks, count = _chunks(targets), targets.star.size
-    names = ("significance", "detected", "baseline", "flags", "needed")
+    names = (
+        "significance",
+        "detected",
+        "baseline",
+        "flags",
+        "needed",
+        "aliasing",
+        "smearing",
+        "grid",
+    )
     found: Chunk = {name: np.full(count, np.nan) for name in names}
     found["statistics"] = np.full((count, len(STATISTICS)), np.nan)
 
@@ -214,16 +263,7 @@ def survey(
     if (skipped := np.flatnonzero(~good)).size:
         example = f"{read.sheet.place(skipped[0])}: {targets.problems[skipped[0]]}"
         notes.append(f"{skipped.size} of {count} rows are skipped, such as {example}")
-    if aliased := flagged[Flag.UNDER_SAMPLED.text]:
-        longest = sampling.duration / sampling.rotations / np.nanmax(found["needed"])
-        notes.append(
-            f"{aliased} planets are under-sampled, and count in the yield with aliased templates: "
-            f"observation.exposure has to be below {longest:.4g} s to sample them all"
-        )
-    if rough := flagged[Flag.BEYOND_SECOND_ORDER.text]:
-        notes.append(
-            f"for {rough} planets the perturbations are too large for a second-order expansion"
-        )
+    notes += _flag_warnings(found, setup)
     warn(notes)
     letters = [letter for letter in "OBAFGKM" if letter in targets.spectral_type[good]]
     return Survey(

@@ -17,7 +17,7 @@ import numpy as np
 from ..core.checks import Floats, InputError, check_number, warn
 from ..core.result import Report, Result, make_table
 from ..io.text import parse_quantity
-from ..scenario.model import Scenario, ScenarioLike, value_of
+from ..scenario.model import Scenario, ScenarioLike, setup_of, value_of
 from .require import Gauge
 from .scene import check_filter
 from .validity import observation_warnings
@@ -101,7 +101,8 @@ def sweep(
     Args:
         scenario: A `Scenario`, a preset's name or a path.
         vary: The values of each key, as in ``{"star.distance": ["5 pc", "10 pc"]}``. An array
-            Quantity will do.
+            Quantity will do. An entry of a list is named by its index from 0, as in
+            ``"perturbations.amplitude.offset.0"``.
         waveband: Combine all bins of the spectrograph, in place of the one ``band``.
         filter: Over the waveband: "correlated" or "whitened".
         target: The significance that the plot marks.
@@ -130,10 +131,10 @@ def sweep(
 
     numbers, notes = [], []
     for point in tqdm(points, desc="sweep", delay=2, leave=False, disable=not progress):
-        seen, statistic = gauge.observe(point)
+        seen, statistic = gauge.observe(setup_of(point))
         verdict = seen.verdict(gauge.filter)
         numbers.append((statistic, verdict.significance, verdict.law.nu))
-        notes.append("; ".join(observation_warnings(seen)))
+        notes.append("; ".join([*observation_warnings(seen), *verdict.warnings]))
     flagged = [note for note in notes if note]
     summary = [
         f"{len(flagged)} of {len(notes)} points have warnings, such as: {x}" for x in flagged[:1]

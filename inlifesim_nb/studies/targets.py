@@ -18,6 +18,7 @@ from ..core.checks import Floats, InputError
 from ..io.catalogue import ROLES, Catalogue
 from ..io.text import parse_unit
 from ..optics.habitable import habitable_zone
+from ..optics.planet import equilibrium_temperature
 from ..optics.sources import Star
 from ..scenario.keys import KEYS, Span, rule_of
 from ..scenario.setup import NEAREST_TO_SUN, Setup
@@ -172,6 +173,11 @@ def find_targets(catalogue: Catalogue, setup: Setup) -> Targets:
     planets[good, 0], planets[good, 1] = separation, numbers.get("zodi", setup.star.zodi)
     planets[good, 2] = _dilution(numbers, setup)
     planets[good, 3] = numbers.get("planet_temperature", np.nan)
+    if setup.albedo is not None and "planet_temperature" not in numbers:
+        planets[good, 3] = [
+            equilibrium_temperature(stars[index], max(distance, stars[index].radius), setup.albedo)
+            for index, distance in zip(which.tolist(), orbit.tolist(), strict=True)
+        ]
     is_habitable = np.zeros(problems.size, bool)
     is_habitable[good], star[good] = (inner <= orbit) & (orbit <= outer), which
     blinded = good[np.array([s.elongation < NEAREST_TO_SUN for s in stars])[which]]
