@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.checks import Complexes, Floats
 from .template import Signal, squared
-from .variance import Noise
+from .variance import BY_ORDER, Noise
 
 # %% ../../nbs/noise/06_broadband.ipynb #5e129f22
 def compressed(noise: Noise) -> Noise:
@@ -59,7 +59,7 @@ class Filter:
         """The total, to second order."""
         return np.asarray(self.variances[:3].sum(axis=0))
 
-    @property
+    @cached_property
     def statistic(self) -> Floats:
         """Signal over noise."""
         return _ratio(self.signal, self.variance)
@@ -133,7 +133,7 @@ class Detection:
         """What any filters with these `harmonics` (planets, channels, harmonics) return."""
         weight = squared(harmonics).sum(axis=-1)
         passband, by_term = self._passed(harmonics)
-        systematic = by_term @ np.eye(3)[self.noise.orders - 1]
+        systematic = by_term @ BY_ORDER[self.noise.orders]
         variances = np.vstack([(weight * self.shot).sum(axis=1), systematic.T])
         signal = np.vecdot(harmonics, self.signal.harmonics).real.sum(axis=1)
         # At unit rms the filter's output is in ph/s, and a single channel's filter is its template.

@@ -31,6 +31,20 @@ from .template import fast_length, to_harmonics, to_series
 from .tones import autocovariance
 
 # %% ../../nbs/noise/11_continuous.ipynb #7df92fdb
+_MOST_FOR_A_MATRIX = 128  # harmonics; for more, two FFTs are faster
+
+
+def _times_ramp(filters: Complexes, ramp: Floats) -> Complexes:
+    return to_harmonics(to_series(filters, ramp.size) * ramp)[..., : filters.shape[-1]]
+
+
+@lru_cache(maxsize=16)
+def _ramp_matrix(ramp: bytes, count: int) -> Floats:
+    """`_times_ramp` as a matrix that acts on the real and imaginary parts of the harmonics."""
+    units = np.eye(2 * count).view(np.complex128)
+    return np.ascontiguousarray(_times_ramp(units, np.frombuffer(ramp))).view(np.float64)
+
+
 @dataclass(frozen=True, eq=False)
 class Coupling:
     """The covariance between different harmonics.
@@ -46,8 +60,15 @@ class Coupling:
     def tilted(self, filters: Complexes) -> Complexes:
         """The harmonics of the `filters` times the ramp, as far as `strength` goes."""
         count = self.strength.shape[-1]
-        series = to_series(filters[..., :count], self.ramp.size)
-        return to_harmonics(series * self.ramp)[..., :count]
+        filters = filters[..., :count]
+        if count > _MOST_FOR_A_MATRIX:
+            return _times_ramp(filters, self.ramp)
+        pairs = np.ascontiguousarray(filters).view(np.float64).reshape(-1, 2 * count)
+        return (
+            (pairs @ _ramp_matrix(self.ramp.tobytes(), count))
+            .view(np.complex128)
+            .reshape(filters.shape)
+        )
 
     def weights(self, left: Complexes, right: Complexes) -> Floats:
         """What multiplies `strength` at each harmonic; for a variance, both are the filter."""
@@ -109,7 +130,7 @@ _EXACT_SHIFTS = 64  # the smooth beats are worked out at this many harmonics, an
 
 def _kinds(product: NDArray[np.intp]) -> tuple[int, ...]:
     """From the number of factors of each kind to the kind of each factor."""
-    return tuple(np.repeat(range(3), product).tolist())
+    return tuple(kind for kind, count in enumerate(product.tolist()) for _ in range(count))
 
 
 @dataclass(frozen=True, eq=False)
@@ -249,10 +270,8 @@ class ContinuousInstability:
 
     def coupling(self, products: NDArray[np.intp]) -> Coupling:
         """Between the harmonics, for the same `products`."""
-        strength, count = (
-            self._terms(products)[:, 1] * (-4 / self.sampling.rotations),
-            self.sampling.per_rotation,
-        )
+        strength = self._terms(products)[:, 1] * (-4 / self.sampling.rotations)
+        count = self.sampling.per_rotation
         if self.sampling.integrated:
             return Coupling(strength, (np.arange(count) - (count - 1) / 2) / count)
         return Coupling(strength[:, : self.highest + 1], _smooth_ramp(self.highest))

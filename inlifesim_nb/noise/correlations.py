@@ -16,6 +16,8 @@ from ..core.checks import Floats
 def principal_factor(covariance: Floats) -> Floats:
     """A matrix L with L Lᵀ = `covariance`, and no more columns than it needs."""
     deviation = np.sqrt(np.diag(covariance))
+    if deviation.size == 1:
+        return np.asarray(deviation[:, None])
     unit = np.where(deviation > 0, deviation, 1)  # so that faint entries count like bright ones
     variances, axes = np.linalg.eigh(covariance / np.outer(unit, unit))
     kept = variances >= 1e-9 * variances[-1]

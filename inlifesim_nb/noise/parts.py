@@ -53,7 +53,16 @@ class Form:
         is_conjugate: bool,
         correlation: Floats | None = None,
     ) -> Self:
-        """See `filter_laws`."""
+        """The form of a filter's output when there is no planet.
+
+        Args:
+            gradient: For errors at 10 µm, shape (channels, 3, collectors).
+            hessian: Likewise, shape (channels, 3, 3, collectors, collectors).
+            weights: The filter over one rotation, shape (channels, n).
+            errors: Their spectra.
+            is_conjugate: Whether only δφ and δa δφ have coefficients.
+            correlation: Of chromatic errors between the bins, shape (3, bins, bins).
+        """
         kinds = np.repeat(range(3), gradient.shape[-1])
         rows = columns = np.flatnonzero(errors.variance[kinds])
         if is_conjugate:
@@ -77,8 +86,8 @@ class Form:
 
     def pairs(self, harmonics: Complexes) -> Iterator[tuple[tuple[int, int], Complexes]]:
         """Each pair of kinds, with its entries of the kernel's `harmonics`: (groups, entries, h)."""
-        for row in np.unique(self.rows).tolist():
-            for column in np.unique(self.columns).tolist():
+        for row in sorted(set(self.rows.tolist())):
+            for column in sorted(set(self.columns.tolist())):
                 block = harmonics[:, self.rows == row][:, :, self.columns == column]
                 if block.any():
                     half = np.sqrt(0.5) if self.is_symmetric else 1.0  # Var(½ xᵀE x) = ½ Σ E²
@@ -86,6 +95,8 @@ class Form:
 
     def _shared(self, kinds: tuple[int, ...], filters: Complexes) -> Complexes:
         """For each group, the `filters` of all groups, as far as they see the same errors."""
+        if len(filters) == 1:
+            return filters
         return np.tensordot(self.correlation[list(kinds)].prod(axis=0), filters, 1)
 
     def passband(self, kinds: tuple[int, ...], filters: Complexes) -> Floats:
@@ -107,10 +118,26 @@ class Form:
         return to_harmonics(self.kernel)
 
     @cached_property
+    def variance_by_harmonic(self) -> Floats:
+        """Of the quadratic term. The coupling can make an entry negative."""
+        terms = (self.passed(*pair, self.errors) for pair in self.pairs(self.harmonics))
+        return sum(terms, np.zeros(self.harmonics.shape[-1]))
+
+    @cached_property
     def variance(self) -> float:
         """Of the quadratic term."""
-        terms = (self.passed(*pair, self.errors).sum() for pair in self.pairs(self.harmonics))
-        return max(float(sum(terms)), 0)
+        return max(float(self.variance_by_harmonic.sum()), 0)
+
+    @cached_property
+    def parts(self) -> "list[tuple[Form, Floats]]":
+        """Its `independent_parts`, the one with the most variance first."""
+        parts = independent_parts(self) if self.variance else []
+        return sorted(parts, key=lambda x: -x[0].variance * (x[1] @ x[1]))
+
+    @property
+    def largest_part(self) -> float:
+        """The most variance that one part holds, and so a bound on that of any one product."""
+        return max((x.variance * float(np.max(f**2)) for x, f in self.parts), default=0)
 
     @cached_property
     def linear_variance(self) -> float:

@@ -101,7 +101,6 @@ def _periodic(form: Form) -> Resolved:
 
 # %% ../../nbs/noise/16_resolve.ipynb #6ac1188a
 _RESOLVED_SHARE = 0.03
-_LOST_SHARE = 1e-3  # of the filter's power, or of the variance, in the harmonics that are dropped
 _LEAKAGE_MARGIN = 128  # in modes; a tone leaks less than 0.1 % of its power further than this
 _MOST_MODES = 100_000  # on the grid, unless the filter's own bandwidth needs more
 
@@ -172,8 +171,9 @@ def _windows(errors: ContinuousInstability, per_mode: Floats) -> tuple[Window, .
     low, high = (edges[:-1] - margin) // step * step, -((edges[1:] + margin) // -step) * step
     least = _RESOLVED_SHARE * (fourth @ np.diff(edges)) / margin
     while True:
-        chosen = np.unique(np.column_stack([low, high])[fourth > least].astype(np.int64), axis=0)
-        windows = joined([(0, margin), *map(tuple, chosen.tolist())], errors.bandwidth)
+        is_strong = fourth > least
+        chosen = zip(low[is_strong].tolist(), high[is_strong].tolist(), strict=True)
+        windows = joined({(0, margin), *((int(a), int(b)) for a, b in chosen)}, errors.bandwidth)
         if packed(windows, errors.bandwidth)[-1][1] <= max(_MOST_MODES, 8 * margin):
             return tuple(windows)
         least *= 2
@@ -205,13 +205,12 @@ def _rest(
     )
 
 # %% ../../nbs/noise/16_resolve.ipynb #35e43a12
-def _smooth_kernel(form: Form) -> tuple[ContinuousInstability, Complexes, float]:
+def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Complexes, float]:
     """Errors of just enough bandwidth, the kernel's harmonics in it, and their variance."""
     assert isinstance(form.errors, ContinuousInstability)
     sampling, pairs = form.errors.sampling, list(form.pairs(form.harmonics))
     power = sum((form.passband(*pair) for pair in pairs), np.zeros(1))
-    variance = np.abs(sum((form.passed(*pair, form.errors) for pair in pairs), np.zeros(1)))
-    reach = max(_reach(power, _LOST_SHARE), _reach(variance, _LOST_SHARE))
+    reach = max(_reach(power, lost), _reach(np.abs(form.variance_by_harmonic), lost))
     attempts = [reach, max(reach, form.errors.highest)]
     if sampling.integrated:
         images = [x for x in (1, 2, 4) if x * sampling.count < _MOST_MODES / 4]
@@ -220,13 +219,16 @@ def _smooth_kernel(form: Form) -> tuple[ContinuousInstability, Complexes, float]
         errors = smooth_filter_errors(form.errors, highest)
         harmonics = filter_harmonics(form.kernel, sampling.integrated, errors.highest)
         found = float(sum(form.passed(*pair, errors).sum() for pair in form.pairs(harmonics)))
-        if abs(found - form.variance) < 3 * _LOST_SHARE * form.variance:
+        if abs(found - form.variance) < 3 * lost * form.variance:
             break
     return errors, harmonics, found
 
 
-def _continuous(form: Form) -> Resolved:
-    errors, harmonics, variance = _smooth_kernel(form)
+def _continuous(form: Form, lost: float) -> Resolved:
+    errors, harmonics, held = _smooth_kernel(form, lost)
+    variance = form.variance
+    if held > 0:  # the harmonics that were dropped feed the same products as the others
+        harmonics = harmonics * math.sqrt(variance / held)
     passbands = {kinds: form.passband(kinds, filters) for kinds, filters in form.pairs(harmonics)}
     per_mode = variance_per_mode(errors, passbands)
     windows = _windows(errors, per_mode / (per_mode.max() or 1))
@@ -244,12 +246,12 @@ def _continuous(form: Form) -> Resolved:
     }
     kernel, drives_on_grid = (to_series(x * midway, count) for x in (harmonics, drives))
     on_grid = max(variance - float(rest.variances.sum()), 0)
-    if on_grid < _LOST_SHARE * variance and rest.importance > 1 - _LOST_SHARE:
+    if on_grid < lost * variance and rest.importance > 1 - lost:
         on_grid = 0  # it is too small to matter, and lost in the errors of the rest
-    missing = abs(1 - variance / form.variance)
+    missing = abs(1 - held / variance)
     return Resolved(synthesisers, kernel, drives_on_grid, on_grid, missing, rest)
 
 
-def resolve(form: Form) -> Resolved:
-    """The grid for a form that has some variance."""
-    return _periodic(form) if isinstance(form.errors, Instability) else _continuous(form)
+def resolve(form: Form, lost: float = 1e-3) -> Resolved:
+    """The grid for a form that has some variance. The filter may lose the share `lost` of it."""
+    return _periodic(form) if isinstance(form.errors, Instability) else _continuous(form, lost)

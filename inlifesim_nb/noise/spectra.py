@@ -123,7 +123,8 @@ class PowerLaw:
         """See `Spectrum`."""
         power = np.zeros(sampling.count // 2 + 1)
         mode, variance = self.tones(0, power.size - 1, sampling)
-        power[mode.astype(np.intp)] = variance / 2
+        if mode.size:
+            power[int(mode[0]) : int(mode[-1]) + 1] = variance / 2
         return power, self.rms**2
 
     def above(self, mode: Floats, sampling: Sampling) -> Floats:
@@ -190,13 +191,19 @@ class Instability:
     def _convolved(self, products: NDArray[np.intp]) -> Floats:
         count, rotations = self.sampling.count, self.sampling.rotations
         half = self.power[:, : count // 2 + 1]
-        autocovariance = np.fft.irfft(half, count, norm="forward")
-        folded = np.zeros((len(products), self.sampling.per_rotation))
-        for row, factors in zip(folded, products.tolist(), strict=True):
-            series = [
-                x for x, times in zip(autocovariance, factors, strict=True) for _ in range(times)
-            ]
-            reduce(np.multiply, series).reshape(rotations, -1).sum(axis=0, out=row)
+        # Mostly all kinds have the same spectrum, and then one transform serves them all.
+        if (half == half[0]).all():
+            kinds, factors = [0], products.sum(axis=1, keepdims=True)
+        else:
+            kinds, factors = [0, 1, 2], products
+        autocovariance = np.fft.irfft(half[kinds], count, norm="forward")
+        known: dict[tuple[int, ...], Floats] = {}
+        for row in set(map(tuple, factors.tolist())):
+            series = [x for x, times in zip(autocovariance, row, strict=True) for _ in range(times)]
+            known[row] = reduce(np.multiply, series).reshape(rotations, -1).sum(axis=0)
+        folded = np.reshape(
+            [known[tuple(row)] for row in factors.tolist()], (-1, self.sampling.per_rotation)
+        )
         power = np.maximum(np.fft.rfft(folded).real / count, 0)
         single = products.sum(axis=1) == 1  # these are known without the rounding of two FFTs
         power[single] = products[single] @ half[:, ::rotations]

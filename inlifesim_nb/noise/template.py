@@ -9,7 +9,7 @@ __all__ = ['to_harmonics', 'to_series', 'fast_length', 'squared', 'planet_respon
 # %% ../../nbs/noise/02_template.ipynb #26b8a161
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..optics.arrays import Nuller
 from ..optics.response import transmission
 
 # %% ../../nbs/noise/02_template.ipynb #62e8b9e7
+@lru_cache(maxsize=16)
 def _harmonic_scale(per_rotation: int) -> Floats:
     scale = np.full(per_rotation // 2 + 1, math.sqrt(2))
     scale[0] = 1
@@ -49,13 +50,18 @@ def squared(values: Complexes) -> Floats:
     return values.real**2 + values.imag**2
 
 # %% ../../nbs/noise/02_template.ipynb #c9e08b6c
+@lru_cache(maxsize=4)
+def _circle(count: int) -> Floats:
+    """x and y, in turn, of `count` points on the unit circle."""
+    angle = 2 * np.pi * np.arange(count) / count
+    return np.column_stack([np.cos(angle), np.sin(angle)]).ravel()
+
+
 def planet_response(
     nuller: Nuller, wavelength: Floats, separation: Floats, per_rotation: int
 ) -> Floats:
     """The response in m² over a rotation, shape (2, pairs, planets, bins, n)."""
-    angle = 2 * np.pi * np.arange(per_rotation) / per_rotation
-    circle = np.column_stack([np.cos(angle), np.sin(angle)])
-    direction = (separation[:, None] / wavelength)[..., None] * circle.ravel()
+    direction = (separation[:, None] / wavelength)[..., None] * _circle(per_rotation)
     direction = direction.reshape(separation.size, wavelength.size, per_rotation, 2)
 
     def response(weights: Complexes, direction: Floats) -> Floats:

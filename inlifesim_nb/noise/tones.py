@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 from scipy import special
 
@@ -60,7 +60,8 @@ def _band_product(bands: Singles, values: Singles, lead: int) -> Singles:
     size = values.shape[-1]
     padded = np.zeros((*values.shape[:-1], size + 2 * len(bands) - 2), np.float32)
     padded[..., 2 * lead : 2 * lead + size] = values
-    shifted = sliding_window_view(padded, size, axis=-1)[..., ::2, :]
+    *outer, step = padded.strides
+    shifted = as_strided(padded, (*values.shape[:-1], len(bands), size), (*outer, 2 * step, step))
     return np.asarray(np.einsum("dj,...dj->...j", bands, shifted))
 
 
@@ -119,12 +120,13 @@ class Synthesiser:
 
     def for_mean(self, repeating: Floats) -> Floats:
         """Repeat the last axis over all instants, weighted so that a sum over them is a mean."""
+        inside = np.tile(repeating / self.count, self.count // repeating.shape[-1])
         if self.gain is None:
-            return np.tile(repeating / self.count, self.count // repeating.shape[-1])
-        weights = np.concatenate([_END_WEIGHTS, np.ones(self.count - 4), _END_WEIGHTS[::-1]])
-        return repeating[..., np.arange(-2, self.count + 2) % repeating.shape[-1]] * (
-            weights / self.count
-        )
+            return inside
+        whole = np.concatenate([inside[..., -2:], inside, inside[..., :2]], axis=-1)
+        whole[..., :4] *= _END_WEIGHTS
+        whole[..., -4:] *= _END_WEIGHTS[::-1]
+        return whole
 
     @cached_property
     def _bands(self) -> tuple[Singles, Singles]:

@@ -111,8 +111,13 @@ class Setup:
         return replace(self, star=star, nuller=nuller, baseline=baseline)
 
 
+@lru_cache(maxsize=256)  # astropy's conversions would take half the time of a search
+def _factor(given: Any, wanted: Any) -> float:
+    return float(given.to(wanted))
+
+
 def _si(value: Any, unit: Any) -> float:
-    return float(value.to_value(unit))
+    return float(value.value) * _factor(value.unit, unit)
 
 # %% ../../nbs/scenario/02_setup.ipynb #7e40a229
 @lru_cache(maxsize=8)
@@ -183,7 +188,8 @@ _MEASURES = {
 
 def _size(kind: str, error: Any) -> float:
     """An error of this `kind` as a relative amplitude, or in rad at 10 µm."""
-    error = u.Quantity(error)
+    if isinstance(error, float):
+        return error
     return next(
         _si(error, m) * worth for m, worth in _MEASURES[kind] if error.unit.is_equivalent(m)
     )

@@ -27,7 +27,7 @@ def quadrature(operator: Operator, starts: Singles, steps: int) -> tuple[Floats,
         length = np.sqrt(np.vecdot(vector, vector))
         basis[:, step] = vector / np.where(length > 0, length, 1)[:, None]
         vector, known = operator(basis[:, step]), basis[:, : step + 1]
-        for _ in range(2):  # the second pass removes the rounding of the first
+        for _ in range(2 if step < steps - 1 else 1):  # a second pass removes the first's rounding
             overlap = known @ vector[..., None]
             projected[:, step, : step + 1] += overlap[..., 0]
             vector = vector - (overlap.mT @ known)[:, 0]
@@ -41,7 +41,7 @@ class _Krylov:
     def __init__(self, operator: Operator, start: Singles, most: int) -> None:
         self.operator, self.block, self.size = operator, len(start), 0
         self.basis = np.empty((most, start.shape[1]), np.float32)
-        self.projected, self.pending = np.zeros((most, most)), start
+        self.projected, self.pending = np.zeros((0, 0)), start
 
     def without(self, rows: Singles, count: int) -> Singles:
         """The `rows` without their parts along the first `count` vectors of the basis."""
@@ -60,6 +60,8 @@ class _Krylov:
 
     def grow(self, size: int) -> None:
         """Add blocks until the basis has `size` vectors."""
+        known, self.projected = self.projected, np.zeros((size, size))
+        self.projected[: self.size, : self.size] = known
         while self.size < size:
             new = slice(self.size, self.size + self.block)
             self.basis[new] = self._orthonormal(self.pending)
@@ -71,7 +73,6 @@ class _Krylov:
             self.pending = image - overlap @ self.basis[near]
 
 # %% ../../nbs/stats/10_lanczos.ipynb #8c7faddf
-_BLOCK, _FEWEST_PROBES = 8, 12
 _LARGEST_BASIS, _BASIS_BYTES = 1024, 160e6
 _PROBE_BYTES = 4e6  # of the probes that are multiplied at once
 
@@ -113,6 +114,7 @@ def _matched(
     if second.mean() > 0:
         gain = 1 + np.clip(wanted - second.mean(), -leeway, leeway) / second.mean()
         doubt = np.std(fourth / fourth.mean() - second / second.mean(), ddof=1) / root
+        doubt += 0.3 / len(nodes) ** 2  # a handful of probes can agree by luck
 
     values = np.append(largest.values, nodes)
     counts = np.append(largest.counts, weights * gain / len(nodes))
@@ -123,32 +125,33 @@ def _matched(
 
 
 def estimates(
-    operator: Operator, size: int, power: int, total: float, flaw: float = 0
+    operator: Operator, size: int, power: int, total: float, flaw: float = 0, block: int = 8
 ) -> Iterator[Eigenvalues]:
     """Ever better estimates of the eigenvalues of a matrix of `size` rows, at least 64.
 
     `total` is the known sum of their `power`: 2, or 1 if the matrix has no negative ones. `flaw`
     is the relative error of the matrix itself; the rounds end once that outweighs chance. The
-    random numbers are fixed, so the same matrix always gives the same estimates.
+    first round costs about six products for each vector of the `block`. The random numbers are
+    fixed, so the same matrix always gives the same estimates.
     """
     rng = np.random.default_rng(0)
     room = max(8, min(_LARGEST_BASIS, size // 2, int(_BASIS_BYTES / 4 / size)))
-    block = min(_BLOCK, room // 8)
+    block = min(block, room // 8)
     room -= room % block
-    krylov, depth = _Krylov(operator, random_signs(rng, block, size), room), 2 * block
+    krylov, depth = _Krylov(operator, random_signs(rng, block, size), room), max(8, 2 * block)
     at_once = max(1, int(_PROBE_BYTES / 4 / size))
     while krylov.size < room:
-        krylov.grow(min(depth + 2 * block, room))
-        kept, projected = krylov.size - 2 * block, krylov.projected[: krylov.size, : krylov.size]
+        krylov.grow(min(depth + power * block, room))
+        kept, projected = krylov.size - power * block, krylov.projected
         values, vectors = np.linalg.eigh(projected)
         # The largest value creeps up as 1/depth², so a third of its last gain is still missing.
-        top, half = np.argmax(np.abs(values)), krylov.size // block // 2 * block
+        top, half = np.argmax(np.abs(values)), (krylov.size // block + 1) // 2 * block
         earlier = np.abs(np.linalg.eigvalsh(projected[:half, :half])).max()
         doubt = np.zeros(values.size)
         doubt[top] = (1 - (earlier / abs(values[top])) ** power) / 3
         largest = Eigenvalues(values, (vectors[:kept] ** 2).sum(axis=0), doubt)
 
-        count = max(_FEWEST_PROBES, depth * 3 // 4)  # this splits the work about evenly
+        count = 4 * (depth * 3 // 16)  # this splits the work about evenly
         probed = [
             quadrature(
                 operator, krylov.without(random_signs(rng, len(batch), size), kept), 2 * power
@@ -159,9 +162,7 @@ def estimates(
         found, mismatch = _matched(largest, nodes, weights, power, total)
         lasting = math.hypot(mismatch, flaw)
         yield replace(found, doubt=np.minimum(np.hypot(found.doubt, lasting), 1))
-        if (
-            np.average(found.doubt, weights=found.counts * found.values ** (2 * power))
-            < lasting / 2
-        ):
+        chance = np.average(found.doubt, weights=found.counts * found.values ** (2 * power))
+        if chance < lasting / 2:
             return
         depth *= 2

@@ -76,21 +76,25 @@ class QuadraticLaw:
         square = (self.eigenvalues / np.abs(self.eigenvalues).max()) ** 2
         return float((self.multiplicities @ square) ** 2 / (2 * self.multiplicities @ square**2))
 
+    def _standard(self, scale: float) -> "QuadraticLaw":
+        """The law of X / `scale`."""
+        gaussian, linear = self.gaussian_variance / scale**2, self.linear_variances / scale**2
+        return QuadraticLaw(gaussian, self.eigenvalues / scale, self.multiplicities, linear)
+
     def log_sf(self, x: float) -> float:
         """The natural logarithm of the probability of exceeding `x`."""
         scale = math.copysign(math.sqrt(self.variance), x)
-        standard = QuadraticLaw(
-            self.gaussian_variance / self.variance,
-            self.eigenvalues / scale,
-            self.multiplicities,
-            self.linear_variances / self.variance,
-        )
-        log_tail = _log_tail(standard, x / scale)
+        log_tail = _log_tail(self._standard(scale), x / scale)
         return log_tail if scale > 0 else math.log1p(-math.exp(log_tail))
 
     def significance(self, x: float) -> float:
         """How many standard deviations out a Gaussian has the tail that this law has at `x`."""
         return gaussian_equivalent(self.log_sf(x))
+
+    def reaches(self, x: float, significance: float) -> bool:
+        """Whether `x` ≥ 0 has at least this `significance`. Mostly the saddle point alone tells."""
+        scale, wanted = math.sqrt(self.variance), float(special.log_ndtr(-significance))
+        return _log_tail(self._standard(scale), x / scale, compared_with=wanted) <= wanted
 
 
 def gaussian_equivalent(log_probability: float) -> float:
@@ -179,8 +183,8 @@ def _path_integral(tilted: QuadraticLaw, saddle: float, bend: float) -> float | 
     return float(fine * width / (math.pi * saddle))
 
 
-def _log_tail(law: QuadraticLaw, x: float) -> float:
-    """ln P(X > x) for a law of unit variance and x ≥ 0."""
+def _log_tail(law: QuadraticLaw, x: float, compared_with: float | None = None) -> float:
+    """ln P(X > x) for a law of unit variance and x ≥ 0; only roughly if far from `compared_with`."""
     saddle = _saddle(law, x)
     if math.isinf(saddle):
         return -math.inf
@@ -192,6 +196,10 @@ def _log_tail(law: QuadraticLaw, x: float) -> float:
         - saddle * x
     )
     tilted = QuadraticLaw(law.gaussian_variance, lam / gap, count, linear / gap**3)
+    # Taking the integrand for a Gaussian is right to a factor of two, even for a single square.
+    rough = height - math.log(2 * math.pi * (1 + tilted.variance * saddle**2)) / 2
+    if compared_with is not None and abs(rough - compared_with) > 1:
+        return float(rough)
     for bend in (_BEND, 0.0, -_BEND):  # a strongly skewed law may grow towards the right
         if integral := _path_integral(tilted, saddle, bend):
             return float(height + math.log(integral))
@@ -199,6 +207,7 @@ def _log_tail(law: QuadraticLaw, x: float) -> float:
 
 # %% ../../nbs/stats/01_law.ipynb #e3219d7c
 _NU_TOLERANCE, _SIGNIFICANCE_TOLERANCE = 0.005, 0.001  # relative standard errors
+_SURE = 5  # standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,30 +216,37 @@ class EstimatedLaw(QuadraticLaw):
 
     doubt: Floats
 
-    @cached_property
-    def _heavier(self) -> QuadraticLaw:
-        values, counts = (
-            self.eigenvalues * np.sqrt(1 + self.doubt),
-            self.multiplicities / (1 + self.doubt),
-        )
+    def _shifted(self, errors: float) -> QuadraticLaw:
+        """The law of the same variance whose pieces are larger by so many standard `errors`."""
+        gain = (1 + abs(errors) * self.doubt) ** math.copysign(1, errors)
+        values, counts = self.eigenvalues * np.sqrt(gain), self.multiplicities / gain
         return QuadraticLaw(self.gaussian_variance, values, counts, self.linear_variances)
 
     @property
     def nu_error(self) -> float:
         """The standard error of `nu`."""
-        return abs(self.nu - self._heavier.nu) if self.doubt.any() else 0.0
+        return abs(self.nu - self._shifted(1).nu) if self.doubt.any() else 0.0
 
     def significance_error(self, x: float) -> float:
         """The standard error of `significance`."""
         return (
-            abs(self.significance(x) - self._heavier.significance(x)) if self.doubt.any() else 0.0
+            abs(self.significance(x) - self._shifted(1).significance(x))
+            if self.doubt.any()
+            else 0.0
         )
+
+    def verdict(self, x: float, significance: float) -> bool | None:
+        """Whether `x` reaches a `significance`; `None` if five standard errors could change that."""
+        heavy, light = (
+            self._shifted(errors).reaches(x, significance) for errors in (_SURE, -_SURE)
+        )
+        return heavy if heavy == light else None
 
     def is_precise(self, x: float = 0) -> bool:
         """Whether ν is known to 0.5 %, and the significance at `x` to 0.1 %."""
         if self.nu_error > _NU_TOLERANCE * self.nu:
             return False
-        if x <= 0 or not self.doubt.any():
+        if x <= 0 or self.nu_error < 1e-6 * self.nu:  # as good as exact
             return True
         return self.significance_error(x) <= _SIGNIFICANCE_TOLERANCE * max(self.significance(x), 1)
 

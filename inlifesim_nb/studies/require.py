@@ -8,7 +8,6 @@ __all__ = ['Gauge', 'Requirement', 'require']
 # %% ../../nbs/studies/05_require.ipynb #807f195e
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -91,24 +90,17 @@ class _Search:
         return setup_of(self.scenario.replace(self.dial.setting(value)))
 
     def scan(self) -> Scan:
-        @lru_cache(maxsize=16)
-        def glance(value: float) -> tuple[Observation, float]:
-            return self.gauge.observe(_without_spare_exposures(self.setup(value)))
-
-        def meets(value: float) -> bool:
-            statistic = scan.found[value]
-            if not 0.9 * self.target - 0.5 < statistic < self.target**2 + 10:  # beyond any tail
-                return statistic > self.target
-            seen = glance(value)[0]
+        def glance(value: float) -> tuple[float, bool]:
+            seen, statistic = self.gauge.observe(_without_spare_exposures(self.setup(value)))
+            if statistic < 0.9 * self.target - 0.5:  # not even a skewed law gains that much
+                return statistic, False
             chosen, zodi = (
                 getattr(seen.detection, self.gauge.filter),
                 np.array([seen.setup.star.zodi]),
             )
-            return bool(judge(seen.scene, chosen, zodi, self.target)[0][0])
+            return statistic, bool(judge(seen.scene, chosen, zodi, self.target)[0][0])
 
-        glance(self.dial.start)  # what is wrong with the scenario itself is an error
-        scan = Scan(self.dial, lambda value: glance(value)[1], meets)
-        return scan
+        return Scan(self.dial, glance)
 
     def verdict(self, value: float) -> Verdict:
         value = round(value) if self.dial.whole else value
@@ -231,10 +223,11 @@ def _answer(search: _Search) -> tuple[float, str | None, tuple[float, ...]]:
     """The `value`, `met` and `crossings` of a `Requirement`."""
     scan, dial = search.scan(), search.dial
     steps = scan.crossings(search.target)
-    if not steps and scan.meets(dial.start) and search.excess(dial.start) >= 0:
+    if not steps and scan.meets[dial.start] and search.excess(dial.start) >= 0:
         return dial.start, None, ()
     if not steps and search.excess(best := search.best(scan)) >= 0:  # a peak just touches it
-        scan.settle(best)
+        scan.add(best)
+        scan.meets[best] = True
         steps = scan.crossings(search.target)
 
     # Of two crossings that are equally near, such as an offset's, the upper is taken.
@@ -243,7 +236,7 @@ def _answer(search: _Search) -> tuple[float, str | None, tuple[float, ...]]:
     ):
         if (value := search.solve(scan, step)) is not None:
             crossings = tuple(value if other == step else sum(other) / 2 for other in steps)
-            return value, "above" if scan.meets(step[1]) else "below", crossings
+            return value, "above" if scan.meets[step[1]] else "below", crossings
     return search.best(scan), None, ()
 
 

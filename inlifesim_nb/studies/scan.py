@@ -21,7 +21,17 @@ from ..scenario.keys import KEYS, Entry, rule_of
 from ..scenario.model import Scenario, value_of
 
 # %% ../../nbs/studies/11_scan.ipynb #d4ed558b
-_COARSE_STEP, _EVEN_STEPS = 1.25, 24
+_COARSE_STEP, _EVEN_STEPS = 1.25, 12
+# More of these only ever helps, or only ever harms.
+_MONOTONIC = (
+    ".rms",
+    "planet.radius",
+    "star.zodi",
+    "array.efficiency",
+    "dark_current",
+    "optics.temperature",
+    "emissivity",
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,11 @@ class Dial:
         span = rule.span_for(unit)
         assert span is not None  # the scenario is valid
         return cls(key, str(unit), start, *span.in_unit(unit), rule.whole)
+
+    @property
+    def is_monotonic(self) -> bool:
+        """Whether a target can be crossed once at most."""
+        return self.key.endswith(_MONOTONIC)
 
     def setting(self, value: float) -> dict[str, Any]:
         """The change that turns the dial to `value`."""
@@ -94,18 +109,15 @@ class Scan:
 
     Args:
         dial: What is turned.
-        statistic: The S/N at a value. It raises `InputError` if another key rules the value out.
-        meets: Whether the target is met at a value.
+        glance: The S/N at a value, and whether the target is met there. It raises `InputError`
+            if another key rules the value out.
     """
 
-    def __init__(
-        self, dial: Dial, statistic: Callable[[float], float], meets: Callable[[float], bool]
-    ) -> None:
-        self.dial, self._statistic, self._meets = dial, statistic, meets
-        self.found: dict[float, float] = {}
-        self._tried: set[float] = set()
-        self._verdicts: dict[float, bool] = {}
-        for value in dial.grid.tolist():
+    def __init__(self, dial: Dial, glance: Callable[[float], tuple[float, bool]]) -> None:
+        self.dial, self._glance, self._tried = dial, glance, {dial.start}
+        statistic, is_met = glance(dial.start)  # what is wrong here is wrong with the scenario
+        self.found, self.meets = {dial.start: statistic}, {dial.start: is_met}
+        for value in [dial.low, dial.start, dial.high] if dial.is_monotonic else dial.grid.tolist():
             self.add(value)
 
     def add(self, value: float) -> bool:
@@ -115,23 +127,17 @@ class Scan:
             return False
         self._tried.add(value)
         try:
-            self.found[value] = self._statistic(value)
+            self.found[value], self.meets[value] = self._glance(value)
         except InputError:
             return False
         return True
 
-    def meets(self, value: float) -> bool:
-        """Whether the target is met at one of the values `found`."""
-        if value not in self._verdicts:
-            self._verdicts[value] = self._meets(value)
-        return self._verdicts[value]
+    def refine(self, low: float, high: float, reach: float = math.inf) -> None:
+        """Halve the steps in which the S/N could pass through the range from `low` to `high`.
 
-    def settle(self, value: float) -> None:
-        """Add a `value` at which the target is known to be met."""
-        self.found[value], self._verdicts[value] = self._statistic(value), True
-
-    def refine(self, low: float, high: float) -> None:
-        """Halve the steps in which the S/N could pass through the range from `low` to `high`."""
+        Further than `reach` coarse steps from the start, only clear signs of that are followed.
+        """
+        start = np.searchsorted(self.dial.grid, self.dial.start)
         while len(self.found) > 2:
             values = np.array(sorted(self.found))
             place = np.interp(values, self.dial.grid, np.arange(self.dial.grid.size))
@@ -146,25 +152,40 @@ class Scan:
             is_lively = np.maximum(np.abs(rise), bend) > _FLAT * step
             is_near = (gap < math.log(_NEAR)) & is_lively & (step > 1.01 * _ALWAYS_DOWN_TO)
             could_reach = (gap < 2 * bend) & (bend > 1e-3) & (step > 1.01 * _FINEST)
-            middles = ((values[1:] + values[:-1]) / 2)[is_near | could_reach]
+            is_close = np.minimum(np.abs(place[1:] - start), np.abs(place[:-1] - start)) <= reach
+            is_wanted = np.where(is_close, is_near | could_reach, is_near & could_reach)
+            middles = ((values[1:] + values[:-1]) / 2)[is_wanted]
             if not sum(map(self.add, middles.tolist())):
+                return
+
+    def _changes(self) -> list[tuple[float, float]]:
+        return [(a, b) for a, b in pairwise(sorted(self.found)) if self.meets[a] != self.meets[b]]
+
+    def _narrow(self) -> None:
+        """Bisect the coarse grid, down to the step in which a monotonic key crosses."""
+        grid = self.dial.grid
+        for low, high in self._changes():
+            if (between := grid[(low < grid) & (grid < high)]).size:
+                if self.add(float(between[between.size // 2])):
+                    self._narrow()
                 return
 
     def crossings(self, target: float) -> list[tuple[float, float]]:
         """The steps across which the verdict changes, ascending."""
-        self.refine(target, target)
-        # Heavy tails can fail an S/N well above the target, and then a crossing can hide up there.
-        failed = [t for value, t in self.found.items() if not self.meets(value)]
-        self.refine(target, max([target, *failed]))
-        return [
-            pair
-            for pair in pairwise(sorted(self.found))
-            if self.meets(pair[0]) != self.meets(pair[1])
+        if self.dial.is_monotonic:
+            self._narrow()
+            return self._changes()
+        ends = [
+            self.dial.steps_between(self.dial.start, x) for step in self._changes() for x in step
         ]
+        # Heavy tails can fail an S/N well above the target, so a crossing can hide up there too.
+        failed = [t for value, t in self.found.items() if not self.meets[value]]
+        self.refine(target, max([target, *failed]), reach=min(ends, default=math.inf))
+        return self._changes()
 
     def peaks(self) -> list[tuple[float, float, float]]:
         """Each local maximum of the S/N between its two neighbours, the highest first."""
-        if highest := max(self.found.values()):
+        if (highest := max(self.found.values())) and not self.dial.is_monotonic:
             self.refine(highest, math.inf)
         values = sorted(self.found)
         around = zip([values[0], *values[:-1]], values, [*values[1:], values[-1]], strict=True)

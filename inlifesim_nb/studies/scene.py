@@ -7,7 +7,6 @@ __all__ = ['FILTERS', 'Scene', 'errors_of', 'check_size', 'build_scene', 'Verdic
            'observe_waveband', 'check_filter']
 
 # %% ../../nbs/studies/01_scene.ipynb #7c3a6fe4
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -16,10 +15,11 @@ import numpy as np
 
 from ..core.checks import Floats, InputError
 from ..noise.broadband import Detection, Filter, compressed
-from ..noise.continuous import Errors, errors_for
-from ..noise.form import filter_laws, largest_product
+from ..noise.continuous import Errors, errors_for, is_papers_case
+from ..noise.form import form_laws, largest_product
+from ..noise.parts import Form
 from ..noise.smearing import integrated_rates
-from ..noise.spectra import Instability
+from ..noise.spectra import Instability, instability
 from ..noise.template import highest_harmonic, planet_rates, planet_signal, to_series
 from ..noise.variance import Noise, background_noise
 from ..optics.arrays import Nuller
@@ -99,7 +99,7 @@ class Scene:
         return gradient, np.tensordot(levels, self.leak.hessian, 1) * both
 
     def largest_product(self, chosen: Filter, planet: int, zodi: float) -> float:
-        """A cheap upper bound on the eigenvalues of `laws`; infinite where none is known."""
+        """A cheap upper bound on the eigenvalues of `law`; infinite where none is known."""
         is_plain = self.leak.is_conjugate and self.correlation is None
         if not (is_plain and isinstance(self.errors, Instability)):
             return np.inf
@@ -108,21 +108,24 @@ class Scene:
             self.coefficients(zodi)[1][:, AMPLITUDE, PHASE], weights, self.errors
         )
 
-    def laws(self, chosen: Filter, planet: int, zodi: float) -> Iterator[EstimatedLaw]:
-        """The law of one planet's filter when the planet is not there, ever more precisely."""
+    def form(self, chosen: Filter, planet: int, zodi: float) -> Form:
+        """The systematic noise under one planet's filter, as a form in the errors."""
         weights = to_series(chosen.harmonics[planet], self.errors.sampling.per_rotation)
-        shot, is_conjugate = float(chosen.variances[0, planet]), self.leak.is_conjugate
-        return filter_laws(
-            *self.coefficients(zodi), weights, self.errors, shot, is_conjugate, self.correlation
+        is_conjugate = self.leak.is_conjugate
+        return Form.of_filter(
+            *self.coefficients(zodi), weights, self.errors, is_conjugate, self.correlation
         )
 
     def law(self, chosen: Filter, planet: int, zodi: float) -> EstimatedLaw:
-        """The first of the `laws` that is precise at the planet's signal."""
-        return EstimatedLaw.precise(self.laws(chosen, planet, zodi), float(chosen.signal[planet]))
+        """The exact law of one planet's filter when the planet is not there."""
+        rounds = form_laws(self.form(chosen, planet, zodi), float(chosen.variances[0, planet]))
+        return EstimatedLaw.precise(rounds, float(chosen.signal[planet]))
 
 
 def errors_of(setup: Setup, bins: Bins, separation: Floats) -> Errors:
     """The errors of `setup`, for the filters of planets out to the largest `separation`."""
+    if is_papers_case(setup.perturbations, setup.sampling):
+        return instability(setup.perturbations, setup.sampling)
     # An integrated bin holds fringes as fast as those of its lower edge.
     stretch = (bins.wavelength / bins.edges[0]).max() if setup.sampling.integrated else 1
     highest = highest_harmonic(setup.nuller, bins.wavelength, separation)

@@ -26,6 +26,7 @@ from inlifesim_nb.studies.shortcuts import (
     LARGEST_ALIASING,
     LARGEST_GRID_ERROR,
     LARGEST_SMEARING,
+    enough_exposures,
     grid_error,
     relative_error,
     smearing_loss,
@@ -115,11 +116,10 @@ def has_zone(setup: Setup) -> bool:
     return ZONE_TEMPERATURES[0] <= setup.star.temperature <= ZONE_TEMPERATURES[1]
 
 
-def _signal_warnings(seen: Observation) -> Iterator[str]:
+def _signal_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
     setup, wavelength = seen.setup, seen.scene.bins.wavelength
     separation, field = setup.planet.separation, setup.nuller.field_edge(wavelength)
-    outside, sampling = ~setup.nuller.sees(np.array([separation]), wavelength)[0], setup.sampling
-    needed = int(exposures_needed(setup.nuller, wavelength, np.array([separation]))[0])
+    outside = ~setup.nuller.sees(np.array([separation]), wavelength)[0]
     if separation == 0:
         yield "no signal: at zero separation the planet is nulled with its star"
     elif outside.all():
@@ -131,7 +131,7 @@ def _signal_warnings(seen: Observation) -> Iterator[str]:
         yield "no signal: the planet has no flux at these wavelengths"
     elif not (seen.flux * seen.scene.efficiency)[~outside].any():
         yield "no signal: array.efficiency is zero wherever the planet shines"
-    elif needed <= sampling.per_rotation and not seen.detection.signal.rms.any():
+    elif is_sampled and not seen.detection.signal.rms.any():
         yield "no signal: the two outputs respond alike to the planet"
     elif outside.any():
         yield (
@@ -140,12 +140,12 @@ def _signal_warnings(seen: Observation) -> Iterator[str]:
         )
 
 
-def _shortcut_warnings(seen: Observation) -> Iterator[str]:
+def _shortcut_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
     setup, scene, detection = seen.setup, seen.scene, seen.detection
     separation, zodi = np.array([setup.planet.separation]), np.array([setup.star.zodi])
     names = FILTERS if detection.variance.size > 1 else FILTERS[:1]
-    needed = exposures_needed(scene.nuller, scene.bins.wavelength, separation)[0]
-    if needed > setup.sampling.per_rotation:
+    if not is_sampled:
+        needed = enough_exposures(scene, separation)[0]
         better = well_sampled(scene, separation, seen.flux[None], zodi)
         ours, true = (
             np.array([getattr(x, name).statistic[0] for name in names]) for x in (detection, better)
@@ -163,8 +163,8 @@ def _shortcut_warnings(seen: Observation) -> Iterator[str]:
             f"real exposures and bins would smear the planet's fringes, and lower its signal by "
             f'about {loss:.0%}: set observation.sampling = "integrated" to include that'
         )
-    error = np.array([grid_error(scene, getattr(detection, name))[0] for name in names])
-    if abs(worst := error[np.abs(error).argmax()]) > LARGEST_GRID_ERROR:
+    worst = max((float(grid_error(scene, detection, name)[0]) for name in names), key=abs)
+    if abs(worst) > LARGEST_GRID_ERROR:
         yield (
             f"the paper's model of the errors makes the S/N {abs(worst):.0%} too "
             f"{'high' if worst > 0 else 'low'} here: shorten observation.exposure, or set "
@@ -175,9 +175,11 @@ def _shortcut_warnings(seen: Observation) -> Iterator[str]:
 def observation_warnings(seen: Observation) -> tuple[str, ...]:
     """Every way in which an observation lies outside the model."""
     setup, bins, detection = seen.setup, seen.scene.bins, seen.detection
+    needed = exposures_needed(setup.nuller, bins.wavelength, np.array([setup.planet.separation]))
+    is_sampled = bool(needed[0] <= setup.sampling.per_rotation)
     found = [
-        *_signal_warnings(seen),
-        *_shortcut_warnings(seen),
+        *_signal_warnings(seen, is_sampled),
+        *_shortcut_warnings(seen, is_sampled),
         *instrument_warnings(setup, bins, seen.scene.errors),
         *spectrum_warnings(setup, bins),
     ]

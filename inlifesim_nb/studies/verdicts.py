@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +21,10 @@ from ..core.checkpoints import Chunk
 from ..core.checks import Floats
 from ..noise.broadband import Detection, Filter
 from ..noise.continuous import Errors
-from ..noise.form import largest_share
+from ..noise.form import form_laws, largest_share
+from ..noise.general import QUICK
 from ..noise.smearing import automatic_exposures
 from ..noise.spectra import Instability
-from ..noise.template import exposures_needed
 from ..optics.sources import Star, planck
 from ..scenario.setup import Setup
 from ..stats.law import QuadraticLaw
@@ -33,6 +34,7 @@ from inlifesim_nb.studies.shortcuts import (
     LARGEST_GRID_ERROR,
     LARGEST_SMEARING,
     aliased_share,
+    enough_exposures,
     grid_error,
     relative_error,
     smearing_loss,
@@ -47,22 +49,27 @@ from inlifesim_nb.studies.validity import (
 )
 
 # %% ../../nbs/studies/10_verdicts.ipynb #ce0ded05
+def _extreme_laws(
+    variances: Floats, share: float, is_conjugate: bool
+) -> tuple[QuadraticLaw, QuadraticLaw]:
+    """The laws of unit variance with the heaviest and the lightest tail that a `Filter` can have."""
+    shot, first, second = variances[:3] / variances[:3].sum()
+    gaussian = QuadraticLaw.of_products(1, [])
+    if second == 0:
+        return gaussian, gaussian
+    if is_conjugate:
+        return QuadraticLaw.of_products(shot, math.sqrt(second * share), 1 / share, first), gaussian
+    size, count = np.array([math.sqrt(2 * second * share)]), np.array([1 / share])
+    heavy, light = (QuadraticLaw(shot, sign * size, count, np.array([first])) for sign in (1, -1))
+    return heavy, light
+
+
 def significance_bounds(
     t: float, variances: Floats, share: float, is_conjugate: bool
 ) -> tuple[float, float]:
     """Bounds on the exact significance at `t`, from the `variances` of a `Filter`."""
-    shot, first, second = variances[:3] / variances[:3].sum()
-    if second == 0:
-        return t, t
-    if is_conjugate:
-        worst = QuadraticLaw.of_products(shot, math.sqrt(second * share), 1 / share, first)
-        return worst.significance(t), t
-    size, count = np.array([math.sqrt(2 * second * share)]), np.array([1 / share])
-    low, high = (QuadraticLaw(shot, sign * size, count, np.array([first])) for sign in (1, -1))
-    return low.significance(t), high.significance(t)
-
-
-_SURE = 5  # standard errors between an estimate of the significance and the threshold
+    heavy, light = _extreme_laws(variances, share, is_conjugate)
+    return heavy.significance(t), light.significance(t)
 
 
 @lru_cache(maxsize=4)
@@ -70,28 +77,51 @@ def _largest_share(errors: Errors) -> float:
     return (largest_share(errors) or 1.0) if isinstance(errors, Instability) else 1.0
 
 
-def _by_the_law(
+def _margin(threshold: float) -> float:
+    """Near the centre heavy tails can raise the significance, so the bounds are looser there."""
+    return 0.5 if threshold < 3 else 0.0
+
+
+def _verdict(
     scene: Scene, chosen: Filter, planet: int, zodi: float, threshold: float
-) -> tuple[float, bool]:
-    """A significance that is good enough for the verdict, and whether it is also precise."""
-    signal = float(chosen.signal[planet])
-    for law in scene.laws(chosen, planet, zodi):
+) -> tuple[bool, float]:
+    """From the cheapest argument that settles it; with the significance, if it came to that."""
+    t, variances = float(chosen.statistic[planet]), chosen.variances[:, planet]
+    share, is_conjugate = _largest_share(scene.errors), scene.leak.is_conjugate
+    heavy, light = _extreme_laws(variances, share, is_conjugate)
+    if not is_conjugate and not light.reaches(t, threshold - _margin(threshold)):
+        return False, math.nan
+
+    def is_detected_at(largest: float) -> bool:
+        """Whether it is for sure, if no product holds more variance than the `largest`."""
+        if not 0 < largest < share * variances[2]:
+            return False
+        heavy, _ = _extreme_laws(variances, largest / variances[2], is_conjugate)
+        return heavy.reaches(t, threshold + _margin(threshold))
+
+    if heavy.reaches(t, threshold + _margin(threshold)):
+        return True, math.nan
+    if is_detected_at(scene.largest_product(chosen, planet, zodi) ** 2):
+        return True, math.nan
+    form, signal = scene.form(chosen, planet, zodi), float(chosen.signal[planet])
+    if is_detected_at(form.largest_part):
+        return True, math.nan
+
+    shot = float(variances[0])
+    for law in chain(islice(form_laws(form, shot, QUICK), 1), form_laws(form, shot)):
         if law.is_precise(signal):
             break
-        found = law.significance(signal)
-        if abs(found - threshold) > _SURE * law.significance_error(signal):
-            return found, False
-    return law.significance(signal), True
+        if (verdict := law.verdict(signal, threshold)) is not None:
+            return verdict, math.nan
+    significance = law.significance(signal)
+    return significance >= threshold, significance
 
 
 def judge(scene: Scene, chosen: Filter, zodi: Floats, threshold: float) -> tuple[Floats, Floats]:
     """Each planet's verdict, and its significance where that had to be computed."""
     t, is_conjugate = chosen.statistic, scene.leak.is_conjugate
     detected, significance = (t >= threshold).astype(np.float64), np.full(t.size, np.nan)
-    margin = 0.5 * (threshold < 3)  # near the centre, heavy tails can raise the significance
-    lowest = threshold - margin if is_conjugate else 0
-    if not np.any(t >= lowest):
-        return detected, significance
+    lowest = threshold - _margin(threshold) if is_conjugate else 0
     # Bernstein's inequality settles the clear detections without any integral.
     share, depth = _largest_share(scene.errors), -float(special.log_ndtr(-threshold))
     squares = chosen.variances[2] if is_conjugate else 2 * chosen.variances[2]
@@ -99,15 +129,9 @@ def judge(scene: Scene, chosen: Filter, zodi: Floats, threshold: float) -> tuple
     doubtful = (t >= lowest) & (t > 0) & (t < math.sqrt(2 * depth) + largest * depth)
 
     for planet in map(int, np.flatnonzero(doubtful)):
-        variances, own_share = chosen.variances[:, planet], share
-        if variances[2]:
-            largest_square = scene.largest_product(chosen, planet, zodi[planet]) ** 2
-            own_share = min(share, largest_square / variances[2])
-        low, high = significance_bounds(t[planet], variances, own_share, is_conjugate)
-        if low - margin < threshold <= high + margin:
-            low, is_precise = _by_the_law(scene, chosen, planet, zodi[planet], threshold)
-            significance[planet] = low if is_precise else np.nan
-        detected[planet] = low >= threshold
+        detected[planet], significance[planet] = _verdict(
+            scene, chosen, planet, zodi[planet], threshold
+        )
     return detected, significance
 
 # %% ../../nbs/studies/10_verdicts.ipynb #77c51419
@@ -177,7 +201,7 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
     sizes = {
         "aliasing": _aliasing(visit.filter, scene, detection, planets, flux),
         "smearing": smearing_loss(scene, detection, separation),
-        "grid": np.abs(grid_error(scene, chosen)),
+        "grid": np.abs(grid_error(scene, detection, visit.filter)),
     }
     is_aliased = sizes["aliasing"] > LARGEST_ALIASING
     conditions = {
@@ -198,7 +222,7 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
         "detected": detected,
         "baseline": np.full(zodi.size, setup.baseline),
         "flags": np.sum([int(flag) * holds for flag, holds in conditions.items()], axis=0),
-        "needed": exposures_needed(scene.nuller, bins.wavelength, separation),
+        "needed": enough_exposures(scene, separation),
         **sizes,
     }
 
