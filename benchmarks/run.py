@@ -20,7 +20,7 @@ import numpy as np
 from astropy.table import Table
 
 import inlifesim_nb as il
-from inlifesim_nb.noise import timeseries
+from inlifesim_nb.noise import continuous, resolve, timeseries
 from inlifesim_nb.noise.spectra import instability
 from inlifesim_nb.stats import samplers
 
@@ -88,11 +88,23 @@ def growth(job, measured, base, limit):
     row(job, duration(measured), f"cost under {limit}×", cost <= limit, base, f"costs {cost:.1f}×")
 
 
+def afresh(study, scenario, quantity):
+    """A job that starts without the spectra of the errors, which the package would remember."""
+    caches = [instability, continuous._continuous, continuous.unwrapped_power]
+    caches += [resolve._partners, resolve._beats_outside, resolve.window_synthesiser]
+
+    def job():
+        for cache in caches:
+            cache.cache_clear()
+        return getattr(study(scenario), quantity)
+
+    return job
+
+
 def budget():
     assert np.isclose(baselines.t_alpha(), il.budget(SCENARIO).t_alpha, rtol=0.01)
     assert np.isclose(baselines.nu(), il.budget(SCENARIO).nu, rtol=0.01)
-    # The package remembers the last spectra of the errors; here each budget starts without them.
-    fast = seconds(lambda: instability.cache_clear() or il.budget(SCENARIO).t_alpha, 5000)
+    fast = seconds(afresh(il.budget, SCENARIO, "t_alpha"), 5000)
     timed("budget to T_α", fast, seconds(baselines.t_alpha), "NumPy", 1e-3)
 
     def exact(changes):
@@ -191,6 +203,79 @@ def design():
     timed("`require`, the slowest of four keys", slowest, one, "one exact budget", 0.5)
 
 
+def measured(folder):
+    """A scenario with a drift in both errors, a slow line in the phase, and a fast line in both."""
+    np.savetxt(table := Path(folder, "drift.txt"), [(1e-7, 87.6), (1e-2, 8.76e-9)])
+    slow, fast = (
+        {"frequency": "0.25 mHz", "rms": "0.1 nm"},
+        {"frequency": "30 Hz", "width": "10 uHz"},
+    )
+    psd = {"file": table, "frequency_unit": "Hz"}
+    amplitude = {"psd": {**psd, "unit": "1/Hz"}, "lines": [{**fast, "rms": 2e-4}]}
+    phase = {"psd": {**psd, "unit": "rad2/Hz"}, "lines": [slow, {**fast, "rms": "0.3 nm"}]}
+    return SCENARIO.replace({"perturbations": {"amplitude": amplitude, "phase": phase}})
+
+
+def saved(scenario, folder):
+    (file := Path(folder, "scenario.toml")).write_text(scenario.to_toml(), encoding="utf-8")
+    return file
+
+
+def both(**keys):
+    return SCENARIO.replace({"perturbations": {"amplitude": keys, "phase": keys}})
+
+
+def real():
+    def against(job, scenario, study, quantity, limit):
+        ours, papers = shortest(
+            *(afresh(study, x, quantity) for x in (scenario, SCENARIO)),
+            repeats=5 if limit > 1 else 30,
+        )
+        cost = f"costs {ours / papers:.0f}×"
+        row(
+            job,
+            duration(ours),
+            duration(limit),
+            ours <= limit,
+            f"Table 1: {duration(papers)}",
+            cost,
+        )
+
+    def no_dearer(job, name, slow, fast):
+        slow, fast = shortest(
+            *(afresh(il.budget, x, "significance") for x in (slow, fast)), repeats=20
+        )
+        cost, base = f"costs {fast / slow:.2f}×", f"{name}: {duration(slow)}"
+        row(job, duration(fast), "the same cost, to 10 %", fast <= 1.1 * slow, base, cost)
+
+    def beating(hertz):
+        amplitude = {"lines": [{"frequency": f"{hertz} Hz", "rms": 0.001}]}
+        phase = {"lines": [{"frequency": f"{hertz + 2.2786e-4} Hz", "rms": "1 nm"}]}
+        return SCENARIO.replace({"perturbations": {"amplitude": amplitude, "phase": phase}})
+
+    with tempfile.TemporaryDirectory() as folder:
+        table, chromatic = measured(folder), both(chromatic={"share": 0.01})
+        offset = SCENARIO.replace({"perturbations.phase.offset.1": "0.002 rad"})
+        against("a table with lines, to T_α", table, il.budget, "t_alpha", 20e-3)
+        against("the same, exact significance", table, il.budget, "significance", 0.5)
+        against("the same, 31 bins", table, il.spectrum, "significance", 2)
+        against("31 bins, not conjugate, exact", offset, il.spectrum, "significance", 2)
+        against("31 bins, chromatic, exact", chromatic, il.spectrum, "significance", 2)
+        no_dearer(
+            "white noise to 1 kHz, exact",
+            "1 mHz",
+            *(both(slope=0, cutoff=x) for x in ("1 mHz", "1 kHz")),
+        )
+        no_dearer("two lines at 1 kHz, exact", "5 mHz", beating(5e-3), beating(1e3))
+        memory = max(command("spectrum", saved(x, folder))[1] for x in (table, offset, chromatic))
+        row(
+            "`spectrum` command, the most memory of the three",
+            f"{memory:.0f} MB",
+            "500 MB",
+            memory <= 500,
+        )
+
+
 def population(stars, planets):
     """A made-up population, with twenty universes."""
     rng = np.random.default_rng(0)
@@ -210,11 +295,14 @@ def population(stars, planets):
 
 
 def survey():
-    def run(stars, planets, *options):
+    def run(stars, planets, threads=2, with_table=False):
         with tempfile.TemporaryDirectory() as folder:
             source, output = Path(folder, "in.csv"), Path(folder, "out.fits")
             population(stars, planets).write(source)
-            return command("survey", source, "--output", output, "--threads", "2", *options)
+            scenario = saved(measured(folder) if with_table else SCENARIO, folder)
+            return command(
+                "survey", source, scenario, "--output", output, "--threads", str(threads)
+            )
 
     (small, _), (large, memory) = (run(500, planets) for planets in (10**4, 10**5))
     one_by_one = 10**5 * seconds(lambda: il.spectrum(SCENARIO), 20)
@@ -223,8 +311,18 @@ def survey():
     growth("the same, against 10⁴", large, small, 11)
     row("the same, memory of all processes", f"{memory:.0f} MB", "1000 MB", memory <= 1000)
 
+    for stars in (500, 50):  # with few planets a star, the cost of the stars dilutes the table's
+        turns = [
+            [run(stars, 10**4, 1, with_table) for with_table in (False, True)] for _ in range(2)
+        ]
+        (plain, _), (table, memory) = np.min(turns, axis=0)
+        job = f"`survey` of 10⁴ planets of {stars} stars, a table with lines"
+        base, cost = f"Table 1: {duration(plain)}", f"costs {table / plain:.2f}×"
+        row(job, duration(table), "cost up to 2×", table <= 2 * plain, base, cost)
+    row("the same, memory", f"{memory:.0f} MB", "500 MB", memory <= 500)
 
-GROUPS = [budget, statistics, series, vectorisation, design, survey]
+
+GROUPS = [budget, statistics, series, vectorisation, design, real, survey]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", il.ValidityWarning)

@@ -38,7 +38,9 @@ class Process:
 
     def root(self, instants):
         """A matrix that turns independent normals into the process."""
-        values, vectors = np.linalg.eigh(linalg.toeplitz(self.autocovariance(np.arange(instants) / instants)))
+        values, vectors = np.linalg.eigh(
+            linalg.toeplitz(self.autocovariance(np.arange(instants) / instants))
+        )
         kept = values > 1e-12 * values[-1]
         return vectors[:, kept] * np.sqrt(values[kept])
 
@@ -46,7 +48,11 @@ class Process:
         """The same process as a scenario's keys."""
         unit = " rad" if kind == "phase" else ""
         lines = [
-            {"frequency": f"{f / DURATION} Hz", "rms": f"{rms}{unit}", "width": f"{w / DURATION} Hz"}
+            {
+                "frequency": f"{f / DURATION} Hz",
+                "rms": f"{rms}{unit}",
+                "width": f"{w / DURATION} Hz",
+            }
             for f, rms, w in self.lines
         ]
         if not self.table:
@@ -64,7 +70,9 @@ def scenario(processes, folder, rotations=1, exposures=64, **changes):
     observation["exposure"] = f"{DURATION / rotations / exposures} s"
     planet = {"separation": "0.3 au", "spectrum": "254 K"}
     errors["polarization"] = {"rms": "0 rad"}
-    return il.Scenario(observation=observation, planet=planet, perturbations=errors).replace(changes)
+    return il.Scenario(observation=observation, planet=planet, perturbations=errors).replace(
+        changes
+    )
 
 
 def filter_in_time(seen, harmonics, instants):
@@ -88,7 +96,9 @@ def law_of_one_bin(seen, processes, instants):
     linear = np.outer(space_axes @ gradient[0, 1], time_axes @ phase.T @ eta) ** 2
     first_order = (gradient[0, 1] ** 2).sum() * ((phase.T @ eta) ** 2).sum()
     gaussian = seen.detection.shot[0, 0] + first_order - linear.sum()
-    return QuadraticLaw.of_products(gaussian, np.outer(in_space, in_time).ravel(), 1, linear.ravel())
+    return QuadraticLaw.of_products(
+        gaussian, np.outer(in_space, in_time).ravel(), 1, linear.ravel()
+    )
 
 
 def law_of_anything(seen, chosen, processes, instants, colours=None):
@@ -105,7 +115,10 @@ def law_of_anything(seen, chosen, processes, instants, colours=None):
         return whole.reshape(np.prod(whole.shape[:3]), -1)
 
     values, vectors = np.linalg.eigh(np.block([[block(k, m) for m in (0, 1)] for k in (0, 1)]))
-    drive = [np.einsum("ci,cr,ca->ira", gradient[:, k], colours, weights @ roots[k]).ravel() for k in (0, 1)]
+    drive = [
+        np.einsum("ci,cr,ca->ira", gradient[:, k], colours, weights @ roots[k]).ravel()
+        for k in (0, 1)
+    ]
     linear = (np.concatenate(drive) @ vectors) ** 2
     return QuadraticLaw(chosen.variances[0, 0], values, np.ones(values.size), linear)
 

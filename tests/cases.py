@@ -11,6 +11,18 @@ FLAT = {"planet.spectrum": "0.47 ph/(s m2 um)"}
 BLACKBODY = {"planet.spectrum": "254 K"}
 # Few exposures and heavy tails, so that a simulation is quick and has something to find.
 CLOSE_IN = {"planet.separation": "0.3 au", "observation": {"rotations": 1, "exposure": "6 h"}}
+ONE_BAD_COLLECTOR = [[1, 0.8, 0, 0], [0.8, 1, 0, 0], [0, 0, 4, 0], [0, 0, 0, 1]]
+# Every departure from the ideal instrument that keeps the paper's spectra.
+AS_BUILT = {
+    "array.field": "gaussian",
+    "perturbations.amplitude": {"offset": [-0.001, 0, 0.0005, 0], "chromatic": {"share": 0.3}},
+    "perturbations.phase": {
+        "offset": ["1 nm", 0, 0, "-0.001 rad"],
+        "covariance": ONE_BAD_COLLECTOR,
+        "chromatic": {"share": 0.2, "scale": "3 um"},
+    },
+    "perturbations.polarization.offset": [0, "0.01 rad", 0, 0],
+}
 CORNERS = [
     ["-7.25 m", "-43.5 m"],
     ["-7.25 m", "43.5 m"],
@@ -28,6 +40,22 @@ def x_array(static_phase=0.0):
 
 def errors(rms):
     return {"perturbations.amplitude.rms": rms, "perturbations.phase.rms": f"{rms} rad"}
+
+
+def both(**keys):
+    """The same keys for amplitude and phase."""
+    phase = {**keys, "rms": f"{keys['rms']} rad"} if "rms" in keys else keys
+    return {"perturbations.amplitude": keys, "perturbations.phase": phase}
+
+
+def drift(folder, last_row=(1e-2, 8.76e-9)):
+    """A random walk of amplitude and phase, as a table that starts below 1/duration."""
+    np.savetxt(file := folder / "drift.txt", [(1e-7, 87.6), last_row])
+    units = {"amplitude": "1/Hz", "phase": "rad2/Hz"}
+    return {
+        f"perturbations.{kind}.psd": {"file": file, "frequency_unit": "Hz", "unit": unit}
+        for kind, unit in units.items()
+    }
 
 
 def observed(changes, waveband=False):

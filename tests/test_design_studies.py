@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from astropy import units as u
-from cases import BLACKBODY, FLAT, errors
+from cases import BLACKBODY, FLAT, drift, errors, observed
 from pytest import approx
 
 import inlifesim_nb as il
+from inlifesim_nb.scenario.model import value_of
 
 
 def test_each_channel_is_the_budget_of_its_bin_and_pair():
@@ -33,6 +34,9 @@ def test_resolution_leaves_the_honest_statistics_alone():
     assert (fine.t_photon, fine.t_whitened) == approx(
         (coarse.t_photon, coarse.t_whitened), rel=2e-3
     )
+    assert fine.significance_whitened == approx(coarse.significance_whitened, rel=2e-3)
+    assert fine.to_dict()["significance_whitened"] == fine.significance_whitened
+    assert f"significance, whitened  {fine.significance_whitened:.2f} σ" in repr(fine)
     assert fine.t_independent > 1.03 * coarse.t_independent
     with pytest.raises(il.InputError, match="the limit is"):
         il.spectrum({"spectrograph.resolution": 1000, "observation.exposure": "1 s"})
@@ -61,6 +65,7 @@ def test_warm_optics_enter_like_the_local_zodi():
         ("star.ecliptic_latitude", 7.2),
     ],
 )
+@pytest.mark.filterwarnings("ignore:real exposures and bins would smear")
 def test_a_requirement_fed_back_hits_its_target(key, target):
     found = il.require(significance=target, vary=key)
     assert found.reached and found.significance == approx(target, abs=2e-3)
@@ -103,6 +108,56 @@ def test_an_unreachable_target_gives_the_best(key):
     assert found.significance > il.budget().significance
 
 
+FEW_TURNS = {"observation.rotations": 3}
+
+
+def test_the_best_wavelength_lies_between_two_dips():
+    with pytest.warns(il.ValidityWarning, match="the best is 11.2 σ"):
+        found = il.require(FEW_TURNS, significance=20, vary="band.wavelength")
+    assert found.value == approx(12.8, abs=0.15) and found.met is None and not found.crossings
+
+
+@pytest.mark.parametrize("target", [5, 7, 11])
+def test_every_crossing_is_found_and_the_nearest_returned(target):
+    microns = np.geomspace(8, 30, 500)
+    t = [
+        observed({**FEW_TURNS, "band.wavelength": x * u.um}).detection.t_alpha[0, 0]
+        for x in microns
+    ]
+    found = il.require(FEW_TURNS, significance=target, vary="band.wavelength")
+    scale = il.budget(found.scenario).t_alpha / target  # what the tails cost, which hardly varies
+    crossings = microns[np.flatnonzero(np.diff(np.array(t) >= target * scale))]
+    assert found.crossings == approx(crossings, rel=0.04) and found.value == found.crossings[0]
+    assert found.met == "above" and found.significance == approx(target, abs=1e-4)
+    assert "other crossings" in repr(found) and found.to_dict()["crossings"] == list(
+        found.crossings
+    )
+
+
+@pytest.mark.parametrize(
+    ("key", "options"),
+    [
+        ("perturbations.phase.lines.0.rms", {}),
+        ("perturbations.amplitude.offset.0", {}),
+        ("perturbations.phase.chromatic.share", {"waveband": True, "filter": "whitened"}),
+    ],
+)
+def test_requirements_on_a_measured_spectrum(key, options, tmp_path):
+    line = {"frequency": "52 uHz", "rms": "0.05 nm"}
+    scenario = il.Scenario(
+        {**drift(tmp_path), **BLACKBODY, "perturbations.phase.lines": [line]},
+        observation={"rotations": 4, "exposure": "auto", "sampling": "integrated"},
+        spectrograph={"shortest": "7 um", "resolution": 5, "longest": "15 um"},
+        planet={"radius": "3 Rearth"},
+    )
+    start = il.sweep(scenario, {key: [value_of(scenario, key)]}, **options).significance[0]
+    found = il.require(scenario, significance=0.8 * start, vary=key, **options)
+    values = [f"{factor * found.value} {found.unit}" for factor in (0.7, 1, 1.3)]
+    swept = il.sweep(scenario, {key: values}, **options).significance
+    assert found.met == "below" and swept[0] > swept[1] > swept[2]
+    assert swept[1] == approx(0.8 * start, rel=1e-3)
+
+
 def test_a_target_that_is_always_met():
     with pytest.warns(il.ValidityWarning, match="no requirement"):
         assert il.require(significance=2, vary="star.ecliptic_latitude").value == 45
@@ -116,6 +171,9 @@ def test_a_target_that_is_always_met():
         ({}, {"vary": "planet.spectrum"}, "set it to a number"),
         (FLAT, {"vary": "planet.radius"}, "no effect"),
         ({}, {"vary": "spectrograph.resolution"}, "no effect"),
+        ({}, {"vary": "perturbations.phase.chromatic.share"}, "no effect without waveband"),
+        ({}, {"vary": "perturbations.phase.offset"}, "as in perturbations.phase.offset.0"),
+        ({}, {"vary": "perturbations.phase.lines.0.rms"}, "no entry 0"),
         ({}, {"vary": "star.zodi", "filter": "whitened"}, "no effect"),
         ({}, {"vary": "star.zodi", "significance": -1}, "significance"),
     ],

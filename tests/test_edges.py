@@ -6,7 +6,7 @@ import re
 import warnings
 
 import pytest
-from cases import BLACKBODY, errors, x_array
+from cases import BLACKBODY, errors, observed, x_array
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -76,9 +76,8 @@ def test_the_exposure_that_the_warning_names_is_enough():
     with pytest.warns(il.ValidityWarning, match="under-sample") as caught:
         il.budget({"observation.exposure": "1 h"})
     needed = re.search(r"has to be (\S+ s)", str(caught[0].message))[1]
-    assert il.budget({"observation.exposure": needed}).signal == approx(
-        il.budget().signal, rel=1e-3
-    )
+    enough = observed({"observation.exposure": needed}).detection.signal.rms[0, 0]
+    assert enough == approx(il.budget().signal, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +89,7 @@ def test_the_exposure_that_the_warning_names_is_enough():
         ({"band.wavelength": "25 um"}, "built-in Earth"),
         ({"array.nulling_baseline": "2 m"}, "overlap"),
         ({"array.efficiency": 1e-7}, "photons"),
-        ({"perturbations.phase.lines": [{"frequency": "50 Hz", "rms": "1 nm"}]}, "Nyquist"),
+        ({"star.distance": "6 pc"}, "lower its signal by about 8%"),
         ({"star.temperature": "20000 K", "array.nulling_baseline": "habitable-zone"}, "7200 K"),
     ],
 )

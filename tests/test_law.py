@@ -13,6 +13,8 @@ from scipy import stats
 
 import inlifesim_nb as il
 from inlifesim_nb.noise import form
+from inlifesim_nb.noise.spectra import instability
+from inlifesim_nb.noise.template import to_series
 from inlifesim_nb.stats.law import QuadraticLaw
 from inlifesim_nb.studies.verdicts import significance_bounds
 
@@ -67,9 +69,7 @@ def test_significance_rises_and_stays_finite(gaussian, terms):
 
 
 MIXED_SPECTRA = {"perturbations.amplitude.slope": 0, "perturbations.phase.slope": 2}
-WHITE = {
-    f"perturbations.{kind}": {"slope": 0, "cutoff": "1 mHz"} for kind in ("amplitude", "phase")
-}
+STEEP_PHASE = {"perturbations.phase.slope": 2}
 LINES = {
     "perturbations.amplitude.lines": [{"frequency": "0.3 mHz", "rms": 0.001}],
     "perturbations.phase.lines": [{"frequency": "0.35 mHz", "rms": "1 nm"}],
@@ -96,7 +96,11 @@ def test_the_law_has_the_budgets_variance_and_lies_within_its_bounds(changes, wa
     )
     share = form.largest_share(seen.scene.errors)
     if seen.scene.leak.is_conjugate:
-        share = min(share, seen.scene.largest_product(chosen, 0, 1) ** 2 / chosen.variances[2, 0])
+        bounds = (
+            seen.scene.largest_product(chosen, 0, 1) ** 2,
+            seen.scene.form(chosen, 0, 1).largest_part,
+        )
+        share = min(share, min(bounds) / chosen.variances[2, 0])
         assert law.eigenvalues.max() ** 2 <= share * chosen.variances[2, 0]
     for t in (3, 7, 15):
         low, high = significance_bounds(
@@ -105,17 +109,63 @@ def test_the_law_has_the_budgets_variance_and_lies_within_its_bounds(changes, wa
         assert low <= law.significance(t * math.sqrt(law.variance)) <= high
 
 
-@pytest.mark.parametrize("changes", [{}, WHITE, LINES, MIXED_SPECTRA, x_array(0.001)])
-def test_the_core_and_its_remainder_match_a_full_diagonalisation(changes, monkeypatch):
+@pytest.mark.parametrize("changes", [{}, STEEP_PHASE, x_array(0.001)])
+def test_the_slowest_modes_match_a_full_diagonalisation(changes, monkeypatch):
     seen = observed({"observation": {"rotations": 2, "exposure": "576 s"}, **changes})
     approximate = seen.verdict().law
-    monkeypatch.setattr(form, "_EXACT_SIZE", 10**6)
+    monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
     exact = seen.verdict().law
+    assert exact.eigenvalues.size > 2 * approximate.eigenvalues.size
     assert approximate.variance == approx(exact.variance, rel=1e-9, abs=0)
     assert approximate.nu == approx(exact.nu, rel=0.01)
     for t, tolerance in ((7, 1e-3), (30, 1e-3), (1000, 3e-3)):
         x = t * math.sqrt(exact.variance)
         assert approximate.significance(x) == approx(exact.significance(x), rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("changes", "waveband"),
+    [
+        ({}, False),
+        ({"array.layout": "kernel-5"}, True),
+        ({**x_array(0.002), **STEEP_PHASE, **CLOSE_IN}, True),
+    ],
+)
+def test_the_general_method_matches_the_blocks_within_its_stated_error(
+    changes, waveband, monkeypatch
+):
+    seen = observed(changes, waveband)
+    monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
+    exact = seen.verdict()
+    monkeypatch.setattr(form, "_LARGEST_BLOCK", 0)
+    estimate = seen.verdict()
+    assert exact.law.nu_error < 1e-6 and 0 < estimate.law.nu_error < 0.005 * exact.law.nu
+    assert abs(estimate.law.nu - exact.law.nu) < 4 * estimate.law.nu_error
+    assert estimate.significance == approx(exact.significance, rel=0.002)
+
+
+def test_a_flat_spectrum_with_lines_on_the_papers_modes(monkeypatch):
+    """The lines hide among a few hundred modes of the same level, and still set ν."""
+    day = {"slope": 0, "cutoff": "1 mHz"}
+    amplitude = {**day, "lines": [{"frequency": f"{200 / 16} 1/d", "rms": 2e-4}]}
+    phase = {**day, "lines": [{"frequency": f"{181 / 16} 1/d", "rms": "0.3 nm"}]}
+    observation = {"rotations": 1, "exposure": f"{16 / 513} d"}
+    seen = observed(
+        {"observation": observation, "perturbations": {"amplitude": amplitude, "phase": phase}}
+    )
+    periodic = instability(seen.setup.perturbations, seen.setup.sampling)
+    template = to_series(seen.detection.signal.template[0], 513)
+    estimate = form.filter_law(*seen.scene.coefficients(1), template, periodic, 0, True)
+    monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
+    dense = form.filter_law(*seen.scene.coefficients(1), template, periodic, 0, True)
+    assert round(dense.nu) == 23 and estimate.nu == approx(dense.nu, rel=0.01) and estimate.nu_error
+
+
+@given(st.floats(-3, 2), st.floats(-2, 0), st.floats(1, 50), st.floats(0, 20), st.floats(0.1, 15))
+def test_the_quick_comparison_agrees_with_the_integral(gaussian, size, count, t, wanted):
+    law = QuadraticLaw(10**gaussian, np.array([10**size]), np.array([count]), np.array([0.01]))
+    x = t * math.sqrt(law.variance)
+    assert law.reaches(x, wanted) == (law.significance(x) >= wanted)
 
 
 def test_a_barely_broken_pair_has_the_law_of_the_conjugate_one():

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from astropy import units as u
-from cases import CORNERS, FLAT, x_array
+from cases import AS_BUILT, CORNERS, FLAT, x_array
 from pytest import approx
 
 import inlifesim_nb as il
@@ -51,6 +51,24 @@ SIZES = [key for key, field in KEYS.items() if (rule := rule_of(field)) and rule
         ("perturbations.phase.cutoff", "1 nHz", "slowest mode"),
         ("perturbations.phase.lines", [{"frequency": "1 Hz"}], "rms is missing"),
         ("optics.temperature", "40 K", "without each other"),
+        ("perturbations.phase.lines", [{"frequency": "1 Hz", "rms": "1 nm", "width": 1}], "unit"),
+        ("perturbations.amplitude.offset", [0.1, 0, 0], "each of the 4 collectors"),
+        ("perturbations.amplitude.offset", 0.1, "wanted a list"),
+        ("perturbations.amplitude.offset", [0.9, 0, 0, 0], "wanted -0.5 to 0.5"),
+        ("perturbations.phase.offset", [0.1, 0, 0, 0], "unit is missing"),
+        ("perturbations.phase.covariance", np.eye(3), "each of the 4 collectors"),
+        ("perturbations.phase.covariance", np.ones((4, 3)), "as many columns as rows"),
+        ("perturbations.phase.covariance", np.tri(4), "not symmetric: row 1, column 2"),
+        ("perturbations.phase.covariance", 1 - np.eye(4), "not positive semi-definite"),
+        ("perturbations.phase.covariance", np.full((4, 4), np.nan), "wanted"),
+        ("perturbations.phase.chromatic.share", 1.5, "wanted 0 to 1"),
+        ("perturbations.phase.chromatic.scale", 2, "unit is missing"),
+        ("perturbations.phase.chromatic", 0.1, "wanted a table"),
+        ("perturbations.phase.lines.0.rsm", "1 nm", "did you mean rms"),
+        ("array.field", "round", '"gaussian"'),
+        ("observation.sampling", "real", '"integrated"'),
+        ("observation.exposure", "automatic", '"auto"'),
+        ("planet.albedo", 0.2, "no effect"),
     ],
 )
 def test_bad_input_is_refused_by_name(key, value, cause):
@@ -72,6 +90,9 @@ def test_every_size_has_limits(key, number):
         ({"array.layout": "kernel-5", "array.pair": 3}, "this array has 2"),
         ({**FLAT, "planet.radius": "2 Rearth"}, "planet.radius.*no effect"),
         ({"star": {"ecliptic_latitude": "0 deg", "ecliptic_longitude": "0 deg"}}, "at the Sun"),
+        ({"perturbations.phase.lines.0.rms": "1 nm"}, "lines has no entry 0"),
+        ({"perturbations.phase.offset.4": "1 nm"}, "offset has no entry 4: it has 4"),
+        ({"planet": {"spectrum": "equilibrium", "separation": "0 au"}}, "inside the star"),
         ({"array.layout": "custom"}, "array.positions is missing"),
         ({**x_array(), "array.nulling_baseline": "9 m"}, "no effect"),
         ({**x_array(), "array.combiner": [[1, 1, -1, -1], [1, -1, 1, -1]]}, "creates light"),
@@ -144,6 +165,7 @@ def test_a_missing_file_or_preset(tmp_path):
         {},
         FLAT,
         x_array(0.1),
+        {**AS_BUILT, "planet.spectrum": "equilibrium", "observation.exposure": "auto"},
         {"perturbations.phase.lines": [{"frequency": 1 * u.mHz, "rms": "1 nm"}]},
     ],
 )
@@ -160,6 +182,21 @@ def test_a_change_drops_the_keys_that_it_leaves_without_effect():
     kernel = full.replace({"array.layout": "kernel-5", "array.pair": 2, **FLAT})
     assert "ratio" not in kernel.to_dict()["array"]
     assert kernel.replace({"array.layout": "x-array", "planet.spectrum": None}) == full
+
+
+def test_an_entry_of_a_list_is_set_by_its_index():
+    lines = [{"frequency": "1 mHz", "rms": "1 nm"}, {"frequency": "2 mHz", "rms": "2 nm"}]
+    changes = {
+        "perturbations.phase.lines[1].width": "1 uHz",
+        "perturbations.phase.offset.2": "1 nm",
+    }
+    before = il.Scenario({"perturbations.phase.lines": lines})
+    phase = before.replace({**changes, "array.layout": "kernel-3"}).to_dict()["perturbations"][
+        "phase"
+    ]
+    assert phase["lines"] == [lines[0], {**lines[1], "width": "1 uHz"}]
+    assert phase["offset"] == ["0 rad", "0 rad", "1 nm"]
+    assert before.to_dict()["perturbations"]["phase"]["lines"] == lines
 
 
 def test_a_scenario_is_immutable():

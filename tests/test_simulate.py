@@ -2,7 +2,18 @@
 
 import numpy as np
 import pytest
-from cases import BLACKBODY, CLOSE_IN, assert_mean, assert_tail, errors, observed, x_array
+from cases import (
+    AS_BUILT,
+    BLACKBODY,
+    CLOSE_IN,
+    assert_mean,
+    assert_tail,
+    both,
+    drift,
+    errors,
+    observed,
+    x_array,
+)
 from pytest import approx
 
 import inlifesim_nb as il
@@ -29,6 +40,8 @@ FEW_BINS = {**BLACKBODY, **CLOSE_IN, "spectrograph": {"shortest": "6 um", "resol
             "optics": {"temperature": "80 K", "emissivity": 0.5},
         },
         {**CLOSE_IN, **x_array(0.002)},
+        {**CLOSE_IN, **AS_BUILT},
+        {**CLOSE_IN, **both(slope=0, cutoff="1 mHz"), "observation.sampling": "integrated"},
     ],
 )
 def test_variances_term_by_term(changes, model):
@@ -65,7 +78,7 @@ def test_the_third_order_estimate_is_what_the_expansion_leaves_out():
     assert_mean(run.terms["higher_order"] ** 2, observed(changes).detection.systematic[2, 0, 0])
 
 
-@pytest.mark.parametrize("array", [{}, {"array.layout": "kernel-5"}, x_array(0.001)])
+@pytest.mark.parametrize("array", [{}, {"array.layout": "kernel-5"}, x_array(0.001), AS_BUILT])
 def test_the_waveband_against_the_unexpanded_intensity(array):
     changes = {**FEW_BINS, **array, "planet.radius": "0.5 Rearth"}
     result, seen = il.spectrum(changes), observed(changes, waveband=True)
@@ -81,9 +94,56 @@ def test_the_waveband_against_the_unexpanded_intensity(array):
         assert_mean(run.bins[:, i] * run.bins[:, j], result.covariance[i, j])
 
 
+def lines(amplitude, phase):
+    return {
+        "perturbations.amplitude.lines": [{"frequency": amplitude, "rms": 0.001}],
+        "perturbations.phase.lines": [{"frequency": phase, "rms": "1 nm", "width": "0.2 uHz"}],
+    }
+
+
+@pytest.mark.parametrize("sampling", ["ideal", "integrated"])
+@pytest.mark.parametrize(
+    "extra",
+    [{}, lines("1 uHz", "43 uHz"), lines("30 Hz", "30.000004 Hz")],
+    ids=["drift", "a line just below the sampling rate", "two fast lines"],
+)
+def test_variance_and_tails_in_continuous_time(sampling, extra, tmp_path):
+    changes = {
+        **CLOSE_IN,
+        **drift(tmp_path, (1e-2, 1e-12)),
+        **extra,
+        "observation.sampling": sampling,
+    }
+    seen = observed({**changes, "planet.radius": "0.1 Rearth"})
+    run = il.simulate(
+        {**changes, "planet.radius": "0.1 Rearth"}, 12_000, model="unexpanded", seed=3
+    )
+    law = seen.verdict().law
+    assert law.excess_kurtosis > 0.5
+    for order, variance in zip(
+        ("first_order", "second_order"), seen.detection.systematic, strict=False
+    ):
+        assert_mean(run.terms[order] ** 2, variance[0, 0])
+    assert_tail(run.noise, law)
+
+
+def test_the_covariance_between_bins_in_continuous_time(tmp_path):
+    changes = {**FEW_BINS, **AS_BUILT, **lines("3.3 uHz", "7.9 uHz"), "planet.radius": "0.5 Rearth"}
+    changes["perturbations.phase.slope"] = 0.3
+    changes["perturbations.phase.cutoff"] = "1 mHz"
+    result, run = il.spectrum(changes), il.simulate(changes, 8000, waveband=True, seed=4)
+    assert_mean((run.noise / run.planet.mean()) ** 2, result.t_correlated**-2)
+    assert_mean((run.whitened["noise"] / run.whitened["planet"].mean()) ** 2, result.t_whitened**-2)
+    for i, j in [(0, 0), (0, 1), (1, 3), (0, -1)]:
+        assert_mean(run.bins[:, i] * run.bins[:, j], result.covariance[i, j])
+
+
 @pytest.mark.parametrize("model", ["taylor", "unexpanded"])
-def test_kept_series_are_the_ones_that_were_filtered(model):
-    kept, plain = (il.simulate(draws=31, model=model, keep_series=keep) for keep in (True, False))
+@pytest.mark.parametrize("changes", [{}, both(slope=0.5)])
+def test_kept_series_are_the_ones_that_were_filtered(changes, model):
+    kept, plain = (
+        il.simulate(changes, draws=31, model=model, keep_series=keep) for keep in (True, False)
+    )
     assert kept.series.shape == (31, 2325) and plain.series is None
     assert (kept.series * kept.template).mean(axis=1) == approx(kept.noise + kept.planet)
     assert kept.noise == approx(plain.noise, abs=1e-6 * plain.std)

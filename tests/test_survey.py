@@ -1,15 +1,18 @@
 import csv
 import json
+import re
 
 import numpy as np
 import pytest
 from astropy import units as u
 from astropy.coordinates import SkyCoord
 from astropy.table import Table
-from cases import FLAT, errors, population, x_array
+from cases import AS_BUILT, FLAT, drift, errors, population, x_array
 from pytest import approx
 
 import inlifesim_nb as il
+from inlifesim_nb.optics.habitable import habitable_zone
+from inlifesim_nb.scenario.model import setup_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
 STATISTICS = ("t_photon", "t_independent", "t_correlated", "t_whitened")
@@ -32,7 +35,12 @@ def alone(row, changes):
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {**ADAPTIVE, "array.layout": "kernel-5", "detector.dark_current": "1 /s"}, x_array(0.001)],
+    [
+        {},
+        {**ADAPTIVE, "array.layout": "kernel-5", "detector.dark_current": "1 /s"},
+        x_array(0.001),
+        AS_BUILT,
+    ],
 )
 def test_rows_equal_spectrum_run_one_at_a_time(changes):
     for row in il.survey(population(3, 8), changes, threshold=1000).to_table():
@@ -70,6 +78,79 @@ def test_verdicts_are_those_of_the_exact_law(threshold):
         )
 
 
+@pytest.mark.parametrize("exposure", ["80 min", "auto"])
+def test_verdicts_with_drift_and_a_line(exposure, tmp_path):
+    line = {"frequency": "30 uHz", "rms": "0.3 nm", "width": "1 uHz"}
+    changes = {**drift(tmp_path), "perturbations.phase.lines": [line]}
+    changes["observation"] = {"rotations": 2, "exposure": exposure}
+    planets = population(3, 24)
+    planets["Rp"] *= 3
+    table = il.survey(planets, changes).to_table()
+    singles = [alone(row, changes) for row in table]
+    for name in STATISTICS:
+        assert list(table[name]) == approx([getattr(x, name) for x in singles], rel=2e-3)
+    assert list(table["detected"]) == [x.significance >= 7 for x in singles]
+    assert 0 < table["detected"].sum() < table["detected_gaussian"].sum()
+
+
+def test_the_flags_are_the_warnings_of_each_planet():
+    changes = {"observation": {"rotations": 2, "exposure": "8 h"}}
+    result = il.survey(population(6, 80), changes)
+    table = result.to_table()
+    for flag, words in {"under-sampled": "under-sample", "smearing left out": "smear"}.items():
+        flagged = [flag in text for text in table["flag"]]
+        assert 3 < sum(flagged) < 77
+        for row, is_flagged in zip(table, flagged, strict=True):
+            # A spectrum also speaks up for its other filter, which a survey does not use.
+            warned = " ".join(alone(row, changes).warnings)
+            assert (words in warned) == is_flagged or "under-sample" in warned
+    assert re.search(
+        r"under-sampled, which moves their S/N by \d+% typically", " ".join(result.warnings)
+    )
+
+
+def test_only_planets_whose_result_moves_are_called_under_sampled():
+    planets = population(5, 200)
+    planets["AngSep"] *= 4
+    coarse, fine = (
+        il.survey(planets, {"observation.exposure": x}).to_table() for x in ("1000 s", "420 s")
+    )
+    moved = np.abs(coarse["t_correlated"] / fine["t_correlated"] - 1)
+    flagged = np.array(["under-sampled" in text for text in coarse["flag"]])
+    assert flagged.any() and moved[flagged].min() > 0.007 and moved[~flagged].max() < 0.013
+
+
+@pytest.mark.parametrize(
+    ("changes", "flag", "cause"),
+    [
+        ({"array.efficiency": 1e-9}, "few photons", "photons are counted"),
+        (
+            {"array.field_radius": 0.01, "array.diameter": "30 m"},
+            "star larger",
+            "larger than the field",
+        ),
+    ],
+)
+def test_a_survey_warns_as_a_spectrum_does(changes, flag, cause):
+    planets = population(1, 2)
+    result = il.survey(planets, changes)
+    assert flag in result.to_table()["flag"][0] and cause in " ".join(result.warnings)
+    assert cause in " ".join(alone(planets[0], changes).warnings)
+
+
+def test_each_star_warms_its_own_planet():
+    stars = Table(
+        {"distance": [10.0, 5], "Teff": [5778, 3500], "radius": [1, 0.4], "elat": [45, 45]}
+    )
+    changes = {"planet": {"spectrum": "equilibrium", "albedo": 0.1}}
+    for row in il.survey(stars, changes).to_table():
+        star = {"distance": row["distance"] * u.pc, "radius": row["radius"] * u.Rsun}
+        scenario = il.Scenario(changes, star={**star, "temperature": row["Teff"] * u.K})
+        middle = habitable_zone(setup_of(scenario).star).mean() * u.m
+        single = il.spectrum(scenario.replace({"planet.separation": middle}))
+        assert row["t_correlated"] == approx(single.t_correlated)
+
+
 def test_a_star_list_gets_the_scenarios_planet_in_the_habitable_zone():
     stars = Table({"distance": [10.0], "Teff": [5778], "radius": [1.0], "elat": [45], "Z": [0.02]})
     row = il.survey(stars, ADAPTIVE).to_table()[0]
@@ -93,7 +174,7 @@ def test_bad_rows_are_kept_flagged_and_counted(tmp_path):
         ",10,1,5778,1,255,0.1,1": "skipped: the universe is missing",
         "0,10,1,5778,1,255,9,1": "outside the field",
         "0,10,1,5778,1,255,0,1": "at zero separation",
-        "0,10,1,5778,1,255,0.135,1": "under-sampled",
+        "0,10,1,5778,1,255,0.135,1": "smearing left out",
     }
     (file := tmp_path / "planets.csv").write_text(
         "\n".join(["Nuniverse,Ds,Rs,Ts,Rp,Tp,AngSep,z", *rows])
@@ -103,7 +184,11 @@ def test_bad_rows_are_kept_flagged_and_counted(tmp_path):
     for found, expected in zip(table["flag"], rows.values(), strict=True):
         assert found.startswith(expected) and bool(found) == bool(expected)
     assert (result.planets, result.skipped, result.universes) == (12, 8, 2)
-    assert result.flagged == {"at zero separation": 1, "outside the field": 1, "under-sampled": 1}
+    assert result.flagged == {
+        "at zero separation": 1,
+        "outside the field": 1,
+        "smearing left out": 1,
+    }
     assert (
         table["Ts"][3] == "hot"
         and list(table["t_photon"].mask) == [False] + [True] * 8 + [False] * 3

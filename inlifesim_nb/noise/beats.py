@@ -67,7 +67,9 @@ def peak_windows(
 def tones_in(perturbation: Perturbation, window: Window, sampling: Sampling) -> Floats:
     """The modes and the variances of all tones in a window, shape (2, tones)."""
     low, high = max(window[0] - 0.5, 0), window[1] + 0.5
-    return np.hstack([part.tones(low, high, sampling) for part in perturbation.parts])
+    mode, variance = np.hstack([part.tones(low, high, sampling) for part in perturbation.parts])
+    distinct, which = np.unique(mode, return_inverse=True)  # the parts share most of their modes
+    return np.array([distinct, np.bincount(which, variance)], float)
 
 # %% ../../nbs/noise/10_beats.ipynb #efe57f52
 def packed_tones(
@@ -136,13 +138,13 @@ class Cells:
         """
         variance = self.density[kind] * np.diff(self.edges)
         above = np.append(np.cumsum(variance[::-1])[::-1], 0)  # from the top, to keep faint tails
+        # Below zero frequency lies the mirror image of the spectrum.
+        all_edges = np.append(-self.edges[:0:-1], self.edges)
+        above = np.append(2 * above[0] - above[:0:-1], above)
 
         def beyond(edges: Floats) -> Floats:
-            up, down = edges + shift[:, None], edges - shift[:, None]
-            both = np.array([up, down])
-            found = np.interp(np.abs(both), self.edges, above)
-            # Below zero frequency lies the mirror image of the spectrum.
-            return np.asarray(np.where(both >= 0, found, 2 * above[0] - found).mean(axis=0))
+            moved = (edges + sign * shift[:, None] for sign in (1, -1))
+            return np.asarray(sum(np.interp(x, all_edges, above) for x in moved) / 2)
 
         if not blur:
             return np.asarray(np.maximum(-np.diff(beyond(self.edges)), 0))

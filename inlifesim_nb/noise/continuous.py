@@ -186,7 +186,7 @@ class ContinuousInstability:
 
         def bands(perturbation: Perturbation) -> Bands:
             mode, variance = tones_in(perturbation, slow, self.sampling)
-            found = {0: autocovariance(mode, variance, lags).real + 0j}
+            found: Bands = {0: autocovariance(mode, variance, lags).real.astype(complex)}
             for window in fast:
                 mode, variance = tones_in(perturbation, window, self.sampling)
                 carrier = sum(window) // 2
@@ -226,9 +226,11 @@ class ContinuousInstability:
             return np.full(mode.shape, level)
         spacing = self.sampling.rotations
         shift = np.unique(np.linspace(0, self.highest, _EXACT_SHIFTS).round()) * spacing
-        if self.sampling.integrated:  # between the cells' edges the spectra have no features
+        if self.sampling.integrated:
+            # The first images count most. Beyond, the spectra have no features within a cell.
+            images = np.abs(shift + self.sampling.count * np.arange(-2, 3)[:, None])
             edges = outside.edges[(outside.edges > shift[-1]) & (outside.edges < mode.max())]
-            shift = np.concatenate([shift, edges[:: 1 + edges.size // 256], [mode.max()]])
+            shift = np.union1d(images, [*edges[:: 1 + edges.size // 256], mode.max()])
         return np.asarray(np.interp(mode, shift, smooth_beats(inside, outside, kinds, shift)))
 
     def _term(self, kinds: tuple[int, ...]) -> Floats:
@@ -236,10 +238,12 @@ class ContinuousInstability:
         if kinds not in self._known:
             sampling, count = self.sampling, self.sampling.count
             found = np.zeros((3, sampling.per_rotation // 2 + 1))
-            mode = np.arange(min(self.highest + 1, found.shape[1])) * float(sampling.rotations)
+            mode = (
+                np.arange(min(self.highest + 1, found.shape[1]), dtype=float) * sampling.rotations
+            )
             if sampling.integrated:
                 found[:2] = _under_step_filter(self._product(kinds, _IMAGES * count), sampling)
-                images = np.abs(mode + count * np.arange(-_IMAGES, _IMAGES + 1)[:, None])
+                images: Floats = np.abs(mode + count * np.arange(-_IMAGES, _IMAGES + 1)[:, None])
                 passed = self._smooth(kinds, images) * np.sinc(images / count) ** 2
                 found[2, : mode.size] = passed.sum(axis=0)
             else:

@@ -9,6 +9,7 @@ __all__ = ['block_solution', 'form_laws', 'filter_law', 'largest_share', 'larges
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -190,14 +191,17 @@ def filter_law(
     return EstimatedLaw.precise(form_laws(form, shot_variance))
 
 # %% ../../nbs/noise/04_form.ipynb #ee67fde4
-def largest_share(errors: Instability) -> float:
+@lru_cache(maxsize=4)
+def largest_share(errors: Errors) -> float:
     """The most of the second-order variance that one block can hold, under any filter."""
+    if not isinstance(errors, Instability):
+        return 1.0  # in continuous time there is only one block
     per_rotation = errors.sampling.per_rotation
     transform = np.fft.rfft(errors.power.reshape(3, per_rotation, -1), axis=1)
     by_block = np.fft.irfft(transform[:, None] * transform.conj(), per_rotation, axis=2)
     total = by_block.sum(axis=-1)
     counts = total > 1e-9 * total.max(axis=-1, keepdims=True)
-    return min(1.0, float((by_block.max(axis=-1)[counts] / total[counts]).max(initial=0)))
+    return min(1.0, float((by_block.max(axis=-1)[counts] / total[counts]).max(initial=0))) or 1.0
 
 # %% ../../nbs/noise/04_form.ipynb #8d5cb5ee
 def largest_product(mixed: Floats, weights: Floats, errors: Instability) -> float:

@@ -27,7 +27,7 @@ def _quadrature(
 ) -> tuple[Floats, Floats]:
     """Tones for a `psd` that is smooth between its `breaks`, from mode `low` to `high`."""
     inside = breaks[(breaks > low) & (breaks < high)]
-    edges = np.union1d(np.linspace(low, high, math.ceil(high - low) + 1), inside)
+    edges = np.union1d(np.arange(math.ceil(low), high), [low, *inside, high])
     half = np.diff(edges)[:, None] / 2
     mode = (edges[:-1, None] + half * (1 + _NODES)).ravel()
     variance = psd(mode / duration) * (half * _WEIGHTS).ravel() / duration
@@ -64,6 +64,14 @@ class MeasuredSpectrum:
     def __hash__(self) -> int:
         return hash(self._content)
 
+    @cached_property
+    def _slopes(self) -> Floats:
+        """From each row to the next, on logarithmic axes; not finite next to a row of zero."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.diff(np.log(self.density)) / np.log1p(
+                np.diff(self.frequency) / self.frequency[:-1]
+            )
+
     def _segment(self, frequency: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """The PSD and its logarithmic slope just above `frequency`, and whether it is a power law.
 
@@ -71,10 +79,10 @@ class MeasuredSpectrum:
         """
         f, p = self.frequency, self.density
         row = np.clip(np.searchsorted(f, frequency, side="right") - 1, 0, f.size - 2)
-        is_curved = (p[row] > 0) & (p[row + 1] > 0) & (frequency >= f[0]) & (frequency < f[-1])
-        ratio = np.where(is_curved, p[row + 1], 1) / np.where(is_curved, p[row], 1)
-        slope = np.log(ratio) / np.log(f[row + 1] / f[row])
-        curved = p[row] * (np.clip(frequency, f[0], f[-1]) / f[row]) ** slope
+        slope = self._slopes[row]
+        is_curved = np.isfinite(slope) & (frequency >= f[0]) & (frequency < f[-1])
+        slope = np.where(is_curved, slope, 0)
+        curved = p[row] * (frequency / f[row]) ** slope
         floor = p[0] if self.below_table == "flat" else 0
         straight = np.interp(frequency, f, p, left=floor, right=0)
         return np.where(is_curved, curved, straight), slope, is_curved
@@ -116,6 +124,7 @@ class MeasuredSpectrum:
 
     def tones(self, low: float, high: float, sampling: Sampling) -> tuple[Floats, Floats]:
         """See `Spectrum`."""
+        high = min(high, max(low, self.frequency[-1] * sampling.duration))
         return _quadrature(self.psd, self.breaks(sampling), low, high, sampling.duration)
 
     def modes(self, sampling: Sampling) -> tuple[Floats, float]:
@@ -125,11 +134,12 @@ class MeasuredSpectrum:
 
 def _on_modes(spectrum: Spectrum, sampling: Sampling) -> tuple[Floats, float]:
     """Mode m takes half the variance from m − ½ to m + ½, and mode −m the other half."""
-    above = spectrum.above(np.append(0, np.arange(sampling.count // 2 + 1) + 0.5), sampling)
-    return np.append(0, -np.diff(above[1:]) / 2), float(above[0])
+    above = spectrum.above(np.arange(sampling.count // 2 + 1) + 0.5, sampling)
+    return np.append(0, -np.diff(above) / 2), float(above[0])
 
 # %% ../../nbs/noise/05_measured.ipynb #f23f9647
 _NARROWEST = 1e-5  # in modes; a narrower line keeps its phase throughout the observation
+_FAR_WINGS = 100  # in half widths
 
 
 @dataclass(frozen=True)
@@ -163,7 +173,10 @@ class Line:
         if not half:
             return np.array([centre - 1, centre, centre + 1])
         farthest = math.asinh(1e4 * (centre + half + sampling.count) / half)
-        distance = half * np.sinh(np.arange(0, farthest, _LOG_STEP / 2))
+        wings = math.asinh(_FAR_WINGS)  # they hold under 1 % of the variance, and need less care
+        distance = half * np.sinh(
+            [*np.arange(0, wings, _LOG_STEP / 2), *np.arange(wings, farthest, 3 * _LOG_STEP)]
+        )
         return np.concatenate([centre - distance[distance < centre], centre + distance])
 
     def tones(self, low: float, high: float, sampling: Sampling) -> tuple[Floats, Floats]:

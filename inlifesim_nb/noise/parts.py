@@ -85,7 +85,7 @@ class Form:
         )
 
     def pairs(self, harmonics: Complexes) -> Iterator[tuple[tuple[int, int], Complexes]]:
-        """Each pair of kinds, with its entries of the kernel's `harmonics`: (groups, entries, h)."""
+        """Each pair of kinds, with its part of the kernel's `harmonics` (groups, entries, h)."""
         for row in sorted(set(self.rows.tolist())):
             for column in sorted(set(self.columns.tolist())):
                 block = harmonics[:, self.rows == row][:, :, self.columns == column]
@@ -110,7 +110,7 @@ class Form:
         if coupling := errors.coupling(product):
             weights = coupling.weights(filters, self._shared(kinds, filters)).sum(axis=(0, 1))
             variance[: weights.size] += weights * coupling.strength[0]
-        return variance
+        return np.asarray(variance)
 
     @cached_property
     def harmonics(self) -> Complexes:

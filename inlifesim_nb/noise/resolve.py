@@ -218,7 +218,13 @@ def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Comp
     for highest in attempts:
         errors = smooth_filter_errors(form.errors, highest)
         harmonics = filter_harmonics(form.kernel, sampling.integrated, errors.highest)
-        found = float(sum(form.passed(*pair, errors).sum() for pair in form.pairs(harmonics)))
+        judge, kept = errors, harmonics
+        if not sampling.integrated:  # then the form's own errors know this filter already
+            judge, kept = (
+                form.errors,
+                form.harmonics * (np.arange(form.harmonics.shape[-1]) <= errors.highest),
+            )
+        found = float(sum(form.passed(*pair, judge).sum() for pair in form.pairs(kept)))
         if abs(found - form.variance) < 3 * lost * form.variance:
             break
     return errors, harmonics, found

@@ -52,7 +52,7 @@ class Spectrum(Protocol):
     """One contribution to the spectrum of an error."""
 
     def modes(self, sampling: Sampling) -> tuple[Floats, float]:
-        """The power of the modes 0 to N // 2, and the variance over *all* frequencies."""
+        """The power of the modes 0 to N // 2, and the variance of these and all faster ones."""
 
     # Continuous time needs three more views. They count frequency in modes: cycles per observation.
 

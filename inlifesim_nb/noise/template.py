@@ -122,7 +122,7 @@ class Signal:
     @cached_property
     def shares(self) -> Floats:
         """The share of the power in each harmonic."""
-        return self._power * (1 / np.where(self.rms > 0, self.rms, 1) ** 2)[..., None]
+        return np.asarray(self._power * (1 / np.where(self.rms > 0, self.rms, 1) ** 2)[..., None])
 
     @cached_property
     def template(self) -> Complexes:

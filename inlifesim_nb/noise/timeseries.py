@@ -148,7 +148,7 @@ def _unexpanded_rates(
 
 
 def _blurred(flux: float, loss: Floats, fast: Floats) -> tuple[Floats, Floats]:
-    """The loss and the flicker under errors of the covariances `fast` (3, collectors, collectors)."""
+    """The loss and the flicker under errors whose covariances are `fast`."""
     turning = fast[1] + fast[2]
     own = np.diag(turning)
     damping = -np.expm1(turning - np.add.outer(own, own) / 2)
@@ -286,7 +286,7 @@ class _Observer:
             self.beats = []
 
     def _by_draw(self, batches: Sequence[Floats], grid: FineGrid | None) -> Floats:
-        """Batches of (2, pairs of draws, channels, 2 × time) as (2, draws, channels, rotations, n)."""
+        """Batches of (2, pairs, channels, 2 × time) as (2, draws, channels, rotations, n)."""
         interleaved = np.concatenate(batches, axis=1)
         split = interleaved.reshape(*interleaved.shape[:3], -1, 2).transpose(0, 1, 4, 2, 3)
         split = grid.to_exposures(split) if grid else split
@@ -300,7 +300,7 @@ class _Observer:
         return np.asarray((counts[0] - counts[1]) / (sampling.exposure * self.averaged))
 
     def _errors(self) -> Iterator[tuple[slice, Singles]]:
-        """Channels that share their errors, and those errors: (errors, pairs of draws, 2 × time)."""
+        """Channels that share their errors, and those errors: (errors, pairs, 2 × time)."""
         drawn, shape = self.source.draw(), (-1, self.pairs, 2 * self.instants)
         if self.colours is None:
             yield slice(None), drawn.reshape(shape)

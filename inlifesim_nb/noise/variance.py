@@ -106,10 +106,8 @@ def background_noise(
     """
     scale, duration = errors.scaling(wavelength), errors.sampling.duration
     is_excited = _POWERS @ (errors.variance == 0) == 0
-    has_gradient, has_hessian = (
-        leak.gradient.any(axis=(0, 1, 3)),
-        leak.hessian.any(axis=(0, 1, 4, 5)),
-    )
+    has_gradient = np.asarray(leak.gradient.any(axis=(0, 1, 3)))
+    has_hessian = np.asarray(leak.hessian.any(axis=(0, 1, 4, 5)))
     kept, blocks = [], [np.zeros((*leak.rate.shape, 0))]
     for index, kinds in enumerate(_TERMS):
         pair = kinds if len(kinds) == 2 else (AMPLITUDE, PHASE)

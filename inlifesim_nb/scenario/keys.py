@@ -360,7 +360,7 @@ class ChromaticKeys(Section):
 class AmplitudeLine(Section):
     """A vibration line."""
 
-    frequency: Annotated[u.Quantity, _FREQUENCY]
+    frequency: Annotated[u.Quantity, _FREQUENCY] = _key(..., "of its peak")
     rms: Annotated[Any, _RELATIVE]
     width: Annotated[u.Quantity, _within(0, 1e9, "Hz")] = _key("0 Hz", "full, at half maximum")
 
@@ -368,7 +368,9 @@ class AmplitudeLine(Section):
 class PhaseLine(AmplitudeLine):
     """A vibration line."""
 
-    rms: Annotated[Any, _PHASE]
+    rms: Annotated[Any, _PHASE] = _key(
+        ..., "in the units of that kind's rms; these are the phase's"
+    )
 
 
 class PolarizationLine(AmplitudeLine):

@@ -75,19 +75,18 @@ def _dotted(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _list_for(entry: Entry, values: Mapping[str, Any]) -> list[Any]:
     """A copy of the list in which `entry` stands. Offsets that are not given are zero."""
-    found = values.get(entry.key)
+    found = copy.deepcopy(values.get(entry.key))
     if found is None and entry.name is None:
-        array = validated(
-            _nested({k: v for k, v in values.items() if k.startswith("array.") and v is not None})
-        ).array
+        given = {k: v for k, v in values.items() if k.startswith("array.") and v is not None}
+        array = validated(_nested(given)).array
         positions = array.positions if array.layout == "custom" else layout(array.layout, 1)[0]
         found = [no_offset(entry.kind)] * len(() if positions is None else positions)
-    count = len(found) if isinstance(found, list) else 0
-    if entry.index >= count or (entry.name and not isinstance(found[entry.index], dict)):
+    items = found if isinstance(found, list) else []
+    if entry.index >= len(items) or (entry.name and not isinstance(items[entry.index], dict)):
         raise InputError(
-            f"{entry.key} has no entry {entry.index}: it has {count}, and they count from 0"
+            f"{entry.key} has no entry {entry.index}: it has {len(items)}, and they count from 0"
         )
-    return copy.deepcopy(found)
+    return items
 
 
 def _updated(

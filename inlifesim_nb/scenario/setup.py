@@ -20,13 +20,12 @@ from ..noise.correlations import Chromatic, symmetric_root
 from ..noise.measured import Line, MeasuredSpectrum
 from ..noise.smearing import automatic_exposures
 from inlifesim_nb.noise.spectra import (
-    REFERENCE_WAVELENGTH,
     Perturbation,
     PowerLaw,
     Sampling,
     Spectrum,
 )
-from ..optics.arrays import Nuller, Offsets, layout, power_gain
+from ..optics.arrays import REFERENCE_WAVELENGTH, Nuller, Offsets, layout, power_gain
 from ..optics.habitable import best_baseline
 from inlifesim_nb.optics.planet import (
     Blackbody,
@@ -226,9 +225,10 @@ def _for_each_collector(
     given = {kind: x for kind, keys in errors.items() if (x := getattr(keys, name)) is not None}
     for kind, values in given.items():
         if len(values) != collectors:
+            counted = "entries" if name == "offset" else "rows"
             raise InputError(
-                f"perturbations.{kind}.{name} has {len(values)} {'entries' if name == 'offset' else 'rows'}: "
-                f"wanted one for each of the {collectors} collectors"
+                f"perturbations.{kind}.{name} has {len(values)} {counted}: wanted one for each "
+                f"of the {collectors} collectors"
             )
     return given
 
@@ -285,8 +285,11 @@ def _nuller(keys: ArrayKeys, star: Star, errors: dict[str, AmplitudeKeys]) -> tu
         baseline = best_baseline(keys.layout, star) if isinstance(given, str) else _si(given, u.m)
         geometry = layout(keys.layout, baseline, keys.ratio)
     efficiency = 1.0 if isinstance(keys.efficiency, ThroughputFile) else keys.efficiency
-    optics = (_si(keys.diameter, u.m), efficiency, keys.field, keys.field_radius)
-    nuller = Nuller(*geometry, *optics, _offsets(errors, len(geometry[0])))
+    (positions, combiner), diameter = geometry, _si(keys.diameter, u.m)
+    offsets = _offsets(errors, len(positions))
+    nuller = Nuller(
+        positions, combiner, diameter, efficiency, keys.field, keys.field_radius, offsets
+    )
     if keys.pair > len(nuller.combiner):
         raise InputError(f"array.pair = {keys.pair}: this array has {len(nuller.combiner)}")
     if nuller.baselines.max() > LONGEST_BASELINE * nuller.diameter:

@@ -120,7 +120,7 @@ def _matched(
     counts = np.append(largest.counts, weights * gain / len(nodes))
     doubts = np.append(largest.doubt, np.full(nodes.size, doubt))
     kept = counts * values**power > 1e-10 * total
-    scale = total / (counts[kept] @ values[kept] ** power)
+    scale = total / float(counts[kept] @ values[kept] ** power)
     return Eigenvalues(values[kept] * scale ** (1 / power), counts[kept], doubts[kept]), scale - 1
 
 

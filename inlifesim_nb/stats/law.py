@@ -184,7 +184,7 @@ def _path_integral(tilted: QuadraticLaw, saddle: float, bend: float) -> float | 
 
 
 def _log_tail(law: QuadraticLaw, x: float, compared_with: float | None = None) -> float:
-    """ln P(X > x) for a law of unit variance and x ≥ 0; only roughly if far from `compared_with`."""
+    """ln P(X > x) for a law of unit variance and x ≥ 0; rough if far from `compared_with`."""
     saddle = _saddle(law, x)
     if math.isinf(saddle):
         return -math.inf
@@ -236,7 +236,7 @@ class EstimatedLaw(QuadraticLaw):
         )
 
     def verdict(self, x: float, significance: float) -> bool | None:
-        """Whether `x` reaches a `significance`; `None` if five standard errors could change that."""
+        """Whether `x` reaches a `significance`; `None` if its error leaves that open."""
         heavy, light = (
             self._shifted(errors).reaches(x, significance) for errors in (_SURE, -_SURE)
         )

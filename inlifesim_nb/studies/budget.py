@@ -164,8 +164,8 @@ class Budget(Significant):
 
         One row for each harmonic of the rotation: its ``frequency``, the ``planet``'s share of its
         power, and the ``first_order`` and ``second_order`` variance of a filter that lies wholly
-        at that harmonic. Their sums, weighted by ``planet``, are the budget's; in continuous time,
-        up to the small covariance between harmonics.
+        at that harmonic. Their sums, weighted by ``planet``, are the budget's. In continuous
+        time they lack the covariance between harmonics, which matters for drift and lines.
         """
         setup, sampling = self._seen.setup, self._seen.setup.sampling
         share = squared(self._seen.detection.signal.template[0, 0])

@@ -86,7 +86,7 @@ class Dial:
         )
         count = math.ceil(math.log(self.high / least, _COARSE_STEP))
         sizes = np.geomspace(least, self.high, min(count, 200) + 1)
-        values = [sizes, [self.low, self.start]]
+        values = [sizes, np.array([self.low, self.start])]
         if self.low <= 0:
             values += [-sizes, np.linspace(self.low, self.high, _EVEN_STEPS + 1)]
         found = np.concatenate(values)
@@ -135,7 +135,7 @@ class Scan:
     def refine(self, low: float, high: float, reach: float = math.inf) -> None:
         """Halve the steps in which the S/N could pass through the range from `low` to `high`.
 
-        Further than `reach` coarse steps from the start, only clear signs of that are followed.
+        Further than `reach` coarse steps from the start, a quarter step is fine enough.
         """
         start = np.searchsorted(self.dial.grid, self.dial.start)
         while len(self.found) > 2:
@@ -153,7 +153,7 @@ class Scan:
             is_near = (gap < math.log(_NEAR)) & is_lively & (step > 1.01 * _ALWAYS_DOWN_TO)
             could_reach = (gap < 2 * bend) & (bend > 1e-3) & (step > 1.01 * _FINEST)
             is_close = np.minimum(np.abs(place[1:] - start), np.abs(place[:-1] - start)) <= reach
-            is_wanted = np.where(is_close, is_near | could_reach, is_near & could_reach)
+            is_wanted = is_near | (could_reach & is_close)
             middles = ((values[1:] + values[:-1]) / 2)[is_wanted]
             if not sum(map(self.add, middles.tolist())):
                 return

@@ -9,7 +9,7 @@ __all__ = ['FILTERS', 'Scene', 'errors_of', 'check_size', 'build_scene', 'Verdic
 # %% ../../nbs/studies/01_scene.ipynb #7c3a6fe4
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Scene:
 
     nuller: Nuller
     bins: Bins
-    errors: Instability
+    errors: Errors
     sky: dict[str, Coherence]
     leak: Leakage
     setup: Setup
@@ -169,7 +169,9 @@ def build_scene(setup: Setup, nuller: Nuller, bins: Bins, errors: Errors) -> Sce
     leak = leakage(nuller, sky, bins.wavelength, setup.mixing)
     if setup.dark_current:  # counts that no error touches
         arrays = {name: getattr(leak, name) for name in ("rate", "spoiling", "gradient", "hessian")}
-        rows = {name: np.concatenate([x, np.zeros_like(x[:1])]) for name, x in arrays.items()}
+        rows: dict[str, Any] = {
+            name: np.concatenate([x, np.zeros_like(x[:1])]) for name, x in arrays.items()
+        }
         rows["rate"][-1] = 2 * setup.dark_current
         leak = replace(leak, sources=(*leak.sources, "dark_current"), **rows)
     return Scene(nuller, bins, errors, sky, leak, setup, efficiency)

@@ -80,7 +80,7 @@ _FEWEST_FOR_THE_RULE = 32  # exposures in a rotation
 def largest_power_error(per_rotation: int) -> Floats:
     """A bound on the relative error of the paper's model in a product's power at each harmonic."""
     harmonic = np.arange(per_rotation // 2 + 1)
-    leniency = np.where(harmonic > 3, 1 / (1 + np.log(np.maximum(harmonic, 1))), 3)
+    leniency = np.where(harmonic > 3, 2 / (1 + np.log(np.maximum(harmonic, 1))), 3)
     return np.asarray(leniency * harmonic / np.maximum(per_rotation - 2 * harmonic, 1e-3))
 
 

@@ -27,6 +27,10 @@ from .spectrum import STATISTICS, WHITENING_CAVEAT
 from .targets import Targets, find_targets
 from inlifesim_nb.studies.validity import (
     FEWEST_PHOTONS,
+    GRID_ADVICE,
+    NO_ZONE,
+    SMEARING_ADVICE,
+    STAR_TOO_LARGE,
     instrument_warnings,
     longest_exposure,
     spectrum_warnings,
@@ -155,36 +159,33 @@ def _chunks(targets: Targets) -> list[list[NDArray[np.intp]]]:
     return chunks
 
 
+_SIZED = {  # the result that holds the size of the effect, and the message
+    Flag.UNDER_SAMPLED: ("aliasing", "{} planets are under-sampled, which moves their S/N by {}"),
+    Flag.SMEARING_LEFT_OUT: ("smearing", "real exposures and bins would dim {} planets by {}"),
+    Flag.BEYOND_THE_PERIODIC_MODEL: ("grid", "the paper's model moves the S/N of {} planets by {}"),
+}
+_COUNTED = {
+    Flag.BEYOND_SECOND_ORDER: "the perturbations are too large for a second-order expansion",
+    Flag.FEW_PHOTONS: f"under {FEWEST_PHOTONS} photons are counted, so shot noise is not Gaussian",
+    Flag.STAR_LARGER_THAN_THE_FIELD: STAR_TOO_LARGE,
+    Flag.HABITABLE_ZONE_EXTRAPOLATED: NO_ZONE,
+}
+
+
 def _flag_warnings(found: Chunk, setup: Setup) -> Iterator[str]:
     """One message for each flag that puts numbers in doubt, with the size of the effect."""
     flags = np.nan_to_num(found["flags"]).astype(int)
-
-    def sizes(name: str, rows: NDArray[np.bool_]) -> str:
-        return (
-            f"{np.median(found[name][rows]):.0%} typically and up to {found[name][rows].max():.0%}"
-        )
-
-    if (rows := flags & Flag.UNDER_SAMPLED > 0).any():
-        yield (
-            f"{rows.sum()} planets are under-sampled, which moves their S/N by {sizes('aliasing', rows)}: "
-            f"{longest_exposure(setup, found['needed'][rows].max())}"
-        )
-    if (rows := flags & Flag.SMEARING_LEFT_OUT > 0).any():
-        yield (
-            f"real exposures and bins would lower the signal of {rows.sum()} planets by "
-            f'{sizes("smearing", rows)}: set observation.sampling = "integrated" to include that'
-        )
-    if (rows := flags & Flag.BEYOND_THE_PERIODIC_MODEL > 0).any():
-        yield (
-            f"the paper's model of the errors moves the S/N of {rows.sum()} planets by "
-            f'{sizes("grid", rows)}: shorten observation.exposure, or set observation.sampling = "integrated"'
-        )
-    for flag, cause in {
-        Flag.BEYOND_SECOND_ORDER: "the perturbations are too large for a second-order expansion",
-        Flag.FEW_PHOTONS: f"under {FEWEST_PHOTONS} photons are counted, so shot noise is not Gaussian",
-        Flag.STAR_LARGER_THAN_THE_FIELD: "the star is larger than the field of view, but all its light is counted",
-        Flag.HABITABLE_ZONE_EXTRAPOLATED: "the star is outside the 2600 to 7200 K of the habitable zone's fit",
-    }.items():
+    for flag, (name, message) in _SIZED.items():
+        if (rows := np.flatnonzero(flags & flag)).size:
+            sizes = found[name][rows]
+            size = f"{np.median(sizes):.0%} typically and up to {sizes.max():.0%}"
+            advice = {
+                "aliasing": longest_exposure(setup, found["needed"][rows].max()),
+                "smearing": SMEARING_ADVICE,
+                "grid": GRID_ADVICE,
+            }
+            yield f"{message.format(rows.size, size)}: {advice[name]}"
+    for flag, cause in _COUNTED.items():
         if count := np.count_nonzero(flags & flag):
             yield f"for {count} planets {cause}"
 

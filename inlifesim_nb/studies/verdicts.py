@@ -10,7 +10,6 @@ import enum
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, islice
 
 import numpy as np
@@ -20,11 +19,9 @@ from scipy import special
 from ..core.checkpoints import Chunk
 from ..core.checks import Floats
 from ..noise.broadband import Detection, Filter
-from ..noise.continuous import Errors
 from ..noise.form import form_laws, largest_share
 from ..noise.general import QUICK
 from ..noise.smearing import automatic_exposures
-from ..noise.spectra import Instability
 from ..optics.sources import Star, planck
 from ..scenario.setup import Setup
 from ..stats.law import QuadraticLaw
@@ -52,7 +49,7 @@ from inlifesim_nb.studies.validity import (
 def _extreme_laws(
     variances: Floats, share: float, is_conjugate: bool
 ) -> tuple[QuadraticLaw, QuadraticLaw]:
-    """The laws of unit variance with the heaviest and the lightest tail that a `Filter` can have."""
+    """The laws of unit variance with the heaviest and lightest tail for these `variances`."""
     shot, first, second = variances[:3] / variances[:3].sum()
     gaussian = QuadraticLaw.of_products(1, [])
     if second == 0:
@@ -72,11 +69,6 @@ def significance_bounds(
     return heavy.significance(t), light.significance(t)
 
 
-@lru_cache(maxsize=4)
-def _largest_share(errors: Errors) -> float:
-    return (largest_share(errors) or 1.0) if isinstance(errors, Instability) else 1.0
-
-
 def _margin(threshold: float) -> float:
     """Near the centre heavy tails can raise the significance, so the bounds are looser there."""
     return 0.5 if threshold < 3 else 0.0
@@ -87,7 +79,7 @@ def _verdict(
 ) -> tuple[bool, float]:
     """From the cheapest argument that settles it; with the significance, if it came to that."""
     t, variances = float(chosen.statistic[planet]), chosen.variances[:, planet]
-    share, is_conjugate = _largest_share(scene.errors), scene.leak.is_conjugate
+    share, is_conjugate = largest_share(scene.errors), scene.leak.is_conjugate
     heavy, light = _extreme_laws(variances, share, is_conjugate)
     if not is_conjugate and not light.reaches(t, threshold - _margin(threshold)):
         return False, math.nan
@@ -123,7 +115,7 @@ def judge(scene: Scene, chosen: Filter, zodi: Floats, threshold: float) -> tuple
     detected, significance = (t >= threshold).astype(np.float64), np.full(t.size, np.nan)
     lowest = threshold - _margin(threshold) if is_conjugate else 0
     # Bernstein's inequality settles the clear detections without any integral.
-    share, depth = _largest_share(scene.errors), -float(special.log_ndtr(-threshold))
+    share, depth = largest_share(scene.errors), -float(special.log_ndtr(-threshold))
     squares = chosen.variances[2] if is_conjugate else 2 * chosen.variances[2]
     largest = np.sqrt(share * squares / np.maximum(chosen.variance, 1e-300))
     doubtful = (t >= lowest) & (t > 0) & (t < math.sqrt(2 * depth) + largest * depth)
