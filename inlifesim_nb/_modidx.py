@@ -1311,8 +1311,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'inlifesim_nb.studies.scan': { 'inlifesim_nb.studies.scan.Dial': ('studies/scan.html#dial', 'inlifesim_nb/studies/scan.py'),
                                            'inlifesim_nb.studies.scan.Dial.grid': ( 'studies/scan.html#dial.grid',
                                                                                     'inlifesim_nb/studies/scan.py'),
-                                           'inlifesim_nb.studies.scan.Dial.is_monotonic': ( 'studies/scan.html#dial.is_monotonic',
-                                                                                            'inlifesim_nb/studies/scan.py'),
                                            'inlifesim_nb.studies.scan.Dial.of': ( 'studies/scan.html#dial.of',
                                                                                   'inlifesim_nb/studies/scan.py'),
                                            'inlifesim_nb.studies.scan.Dial.setting': ( 'studies/scan.html#dial.setting',

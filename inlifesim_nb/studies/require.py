@@ -263,7 +263,8 @@ def require(
         filter: Over the waveband: "correlated" or "whitened".
     """
     scenario, gauge = Scenario.load(scenario), Gauge(waveband, check_filter(filter))
-    target, dial = check_number("significance", significance, 0.01, 1000), Dial.of(scenario, vary)
+    target = check_number("significance", significance, 0.01, 1000)
+    dial = Dial.of(scenario, vary, is_best_filter=gauge.filter == "whitened" or not waveband)
     gauge.check(vary)
     search, notes = _Search(scenario, dial, gauge, target), []
     value, met, crossings = _answer(search)

@@ -25,7 +25,6 @@ _COARSE_STEP, _EVEN_STEPS = 1.25, 12
 # More of these only ever helps, or only ever harms.
 _MONOTONIC = (
     ".rms",
-    "planet.radius",
     "star.zodi",
     "array.efficiency",
     "dark_current",
@@ -36,7 +35,10 @@ _MONOTONIC = (
 
 @dataclass(frozen=True)
 class Dial:
-    """A `key` that goes from `low` to `high` in `unit`, and now stands at `start`."""
+    """A `key` that goes from `low` to `high` in `unit`, and now stands at `start`.
+
+    If it `is_monotonic`, a target can be crossed once at most.
+    """
 
     key: str
     unit: str
@@ -44,10 +46,14 @@ class Dial:
     low: float
     high: float
     whole: bool
+    is_monotonic: bool = False
 
     @classmethod
-    def of(cls, scenario: Scenario, key: str) -> "Dial":
-        """For a dotted `key`, or for an entry of a list."""
+    def of(cls, scenario: Scenario, key: str, is_best_filter: bool = True) -> "Dial":
+        """For a dotted `key`, or for an entry of a list.
+
+        Unless the filter is the best one, more noise can happen to improve its weights.
+        """
         value, entry = value_of(scenario, key), Entry.named(key)
         rule = entry.rule if entry else rule_of(KEYS[key])
         if rule is None or not rule.spans:
@@ -66,12 +72,8 @@ class Dial:
             ) from None
         span = rule.span_for(unit)
         assert span is not None  # the scenario is valid
-        return cls(key, str(unit), start, *span.in_unit(unit), rule.whole)
-
-    @property
-    def is_monotonic(self) -> bool:
-        """Whether a target can be crossed once at most."""
-        return self.key.endswith(_MONOTONIC)
+        is_monotonic = key == "planet.radius" or (is_best_filter and key.endswith(_MONOTONIC))
+        return cls(key, str(unit), start, *span.in_unit(unit), rule.whole, is_monotonic)
 
     def setting(self, value: float) -> dict[str, Any]:
         """The change that turns the dial to `value`."""
