@@ -255,6 +255,30 @@ def test_a_narrow_peak_in_a_table_is_a_line(tmp_path_factory):
     assert_same_result(tabulated, declared, 1e-3)
 
 
+@pytest.mark.parametrize("observation", [{}, {"sampling": "integrated", "exposure": "60 s"}])
+@pytest.mark.parametrize("carrier", [1e-3, 30])
+def test_two_pure_lines_whose_beat_only_leaks_into_the_filter(carrier, observation):
+    """Their beat lies between two harmonics, and is still most of the noise, in a few products."""
+
+    def law(width):
+        amplitude = {"frequency": f"{carrier + 2e-4} Hz", "rms": 0.002, "width": width}
+        phase = {"frequency": f"{carrier} Hz", "rms": "0.002 rad", "width": width}
+        lines = {"amplitude": {"lines": [amplitude]}, "phase": {"lines": [phase]}}
+        return observed({"perturbations": lines, "observation": observation}).verdict().law
+
+    pure, barely_wider = law("0 Hz"), law("1e-10 Hz")
+    assert pure.nu == approx(barely_wider.nu, rel=0.01) and pure.nu < 10
+
+
+def test_noise_that_the_grid_cannot_hold_is_given_the_heaviest_tail():
+    """A line twenty times the sampling rate is aliased onto the planet, and multiplies a drift."""
+    changes = only_lines(f"{(21 + 155 * 20) * 15 / 16} 1/d", amplitude=0, phase="0.03 rad")
+    changes["perturbations.amplitude"] = {"rms": 0, "lines": [{"frequency": "1 nHz", "rms": 0.003}]}
+    verdict = observed({**changes, "observation.sampling": "integrated"}).verdict()
+    assert verdict.law.nu == approx(2, rel=0.01)  # as is true: two pairs of beams, one product each
+    assert "uncertain by" in verdict.warnings[0]
+
+
 @pytest.mark.parametrize("image", [1, 7, 100])
 def test_an_integrating_exposure_aliases_a_line(image):
     harmonic = 21 + 155 * image

@@ -158,6 +158,18 @@ def test_requirements_on_a_measured_spectrum(key, options, tmp_path):
     assert swept[1] == approx(0.8 * start, rel=1e-3)
 
 
+def test_a_fast_line_is_moved_by_the_least_that_detunes_its_beat():
+    amplitude = {"frequency": "30.000228 Hz", "rms": 0.001, "width": "3 uHz"}
+    lines = {
+        "amplitude": {"lines": [amplitude]},
+        "phase": {"lines": [{"frequency": "30 Hz", "rms": "1 nm"}]},
+    }
+    key = "perturbations.amplitude.lines.0.frequency"
+    found = il.require({"perturbations": lines}, significance=3, vary=key)
+    assert 0 < abs(found.value - 30.000228) < 3e-5 and found.significance == approx(3, abs=0.01)
+    assert found.met == ("above" if found.value > 30.000228 else "below")
+
+
 def test_a_target_that_is_always_met():
     with pytest.warns(il.ValidityWarning, match="no requirement"):
         assert il.require(significance=2, vary="star.ecliptic_latitude").value == 45

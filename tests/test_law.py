@@ -15,6 +15,7 @@ import inlifesim_nb as il
 from inlifesim_nb.noise import form
 from inlifesim_nb.noise.spectra import instability
 from inlifesim_nb.noise.template import to_series
+from inlifesim_nb.stats import lanczos
 from inlifesim_nb.stats.law import QuadraticLaw
 from inlifesim_nb.studies.verdicts import significance_bounds
 
@@ -166,6 +167,15 @@ def test_the_quick_comparison_agrees_with_the_integral(gaussian, size, count, t,
     law = QuadraticLaw(10**gaussian, np.array([10**size]), np.array([count]), np.array([0.01]))
     x = t * math.sqrt(law.variance)
     assert law.reaches(x, wanted) == (law.significance(x) >= wanted)
+
+
+@pytest.mark.parametrize("room", [8, 27, 100])
+def test_estimates_with_little_memory_keep_the_known_sum(room, monkeypatch):
+    values = (0.7 ** np.arange(500)).astype(np.float32)
+    monkeypatch.setattr(lanczos, "_BASIS_BYTES", 4 * 500 * room)
+    *_, found = lanczos.estimates(lambda rows: rows * values, 500, 1, float(values.sum()))
+    assert found.counts @ found.values == approx(values.sum())
+    assert found.values.max() == approx(1, rel=1e-3)
 
 
 def test_a_barely_broken_pair_has_the_law_of_the_conjugate_one():

@@ -165,7 +165,7 @@ class Detection:
 
     @cached_property
     def whitened(self) -> Filter:
-        """The best filter at each harmonic. It assumes that the errors' colours are known."""
+        """The best filter at each harmonic. It takes the wavelength scalings as known."""
         if self.noise.correlation is not None:
             return self.evaluate(
                 np.array([self._whitened_in_full(x) for x in range(len(self.shot))])

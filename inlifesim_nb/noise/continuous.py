@@ -83,7 +83,7 @@ def _smooth_ramp(highest: int) -> Floats:
 
 # %% ../../nbs/noise/11_continuous.ipynb #a1439d51
 Bands: TypeAlias = dict[int, Complexes]  # an autocovariance, as envelopes of whole carrier modes
-_IMAGES = 256  # of the sampling rate; beyond, an exposure passes under a millionth of the power
+_IMAGES = 256  # multiples of the sampling rate; beyond, an exposure passes a millionth of the power
 
 
 def _half_mode_weights(envelope: Complexes) -> tuple[Floats, Floats]:

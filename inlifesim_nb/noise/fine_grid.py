@@ -60,7 +60,7 @@ class FineGrid:
 
     def _band_limited(self, light: Floats) -> Floats:
         count, exposures = self.synthesisers[0].count, self.sampling.count
-        # The instants beyond one end count at the other, as all the modes repeat.
+        # Weigh the ends as in a mean. Instants beyond one end count at the other, as modes repeat.
         weighted = light * self.synthesisers[0].for_mean(np.full(1, float(count)))
         folded = weighted[..., 2:-2]
         folded[..., :2] += weighted[..., -2:]
@@ -70,6 +70,7 @@ class FineGrid:
         if not self.sampling.integrated:
             return to_series(modes, exposures)
         averaging = np.sinc(mode / exposures) * np.exp(1j * np.pi * mode / exposures)
+        # Four instants an exposure hold all these modes, and keeping one in four aliases them.
         return to_series(modes * averaging, 4 * exposures)[..., ::4]
 
     @cached_property

@@ -200,8 +200,8 @@ def largest_share(errors: Errors) -> float:
     transform = np.fft.rfft(errors.power.reshape(3, per_rotation, -1), axis=1)
     by_block = np.fft.irfft(transform[:, None] * transform.conj(), per_rotation, axis=2)
     total = by_block.sum(axis=-1)
-    counts = total > 1e-9 * total.max(axis=-1, keepdims=True)
-    return min(1.0, float((by_block.max(axis=-1)[counts] / total[counts]).max(initial=0))) or 1.0
+    matters = total > 1e-9 * total.max(axis=-1, keepdims=True)
+    return min(1.0, float((by_block.max(axis=-1)[matters] / total[matters]).max(initial=0))) or 1.0
 
 # %% ../../nbs/noise/04_form.ipynb #8d5cb5ee
 def largest_product(mixed: Floats, weights: Floats, errors: Instability) -> float:

@@ -93,7 +93,7 @@ def variance_of(found: Eigenvalues, form: Form) -> Floats:
 def _smooth_rest(form: Form, grid: Resolved) -> Eigenvalues:
     """The eigenvalues of what is not on the grid."""
     kernel = (
-        grid.kernel * np.outer(*(grid.rest.levels[x] for x in (form.rows, form.columns)))[..., None]
+        grid.kernel * np.outer(*(grid.rest.rms[x] for x in (form.rows, form.columns)))[..., None]
     )
     if not (grid.rest.variances.size and kernel.any()):
         return NO_EIGENVALUES
@@ -105,11 +105,11 @@ def _smooth_rest(form: Form, grid: Resolved) -> Eigenvalues:
         lambda x: white(x.reshape(starts.shape)).reshape(1, -1), starts.reshape(1, -1), 5
     )
     local = _as_sizes(Eigenvalues(nodes[0], weights[0], np.zeros(nodes.size)), form)
-    # At a level of one, each independent number of the errors brings the variance one.
-    per_number = variance_of(local, form).sum() / (probes * kernel.shape[-1])
-    values = np.outer(np.sqrt(grid.rest.sizes / per_number), local.values).ravel()
-    numbers = grid.rest.variances / grid.rest.sizes
-    counts = np.outer(numbers, local.counts / (probes * kernel.shape[-1])).ravel()
+    instants = probes * kernel.shape[-1]
+    per_instant = variance_of(local, form).sum() / instants
+    values = np.outer(np.sqrt(grid.rest.per_mode / per_instant), local.values).ravel()
+    modes = grid.rest.variances / grid.rest.per_mode
+    counts = np.outer(modes, local.counts / instants).ravel()
     return Eigenvalues(values, counts, np.full(values.size, grid.rest.doubt))
 
 # %% ../../nbs/noise/15_general.ipynb #67db88f7
@@ -152,6 +152,27 @@ CAREFUL = Effort(neglected=1e-3, block=8)
 QUICK = Effort(neglected=0.01, block=4)  # enough to tell on which side of a threshold most fall
 
 
+def _with_whole_extremes(found: Eigenvalues) -> Eigenvalues:
+    """Merge the outermost nodes until they count as one eigenvalue, keeping Σ λ² and Σ λ⁴.
+
+    The far tail hangs on the largest value, which in a real matrix occurs at least once.
+    """
+    for sign in (1, -1):
+        order = np.argsort(-sign * found.values)[: np.count_nonzero(sign * found.values > 0)]
+        outer = order[: np.searchsorted(np.cumsum(found.counts[order]), 0.9) + 1]
+        if outer.size > 1:
+            squares = found.counts[outer] * found.values[outer] ** 2
+            square = np.average(found.values[outer] ** 2, weights=squares)
+            merged = [
+                sign * math.sqrt(square),
+                squares.sum() / square,
+                np.average(found.doubt[outer], weights=squares),
+            ]
+            others = np.delete([found.values, found.counts, found.doubt], outer, axis=1)
+            found = Eigenvalues(*np.column_stack([others, merged]))
+    return found
+
+
 def general_solutions(form: Form, effort: Effort = CAREFUL) -> Iterator[Solution]:
     """Ever better solutions of a form."""
     grid = resolve(form, effort.neglected)
@@ -162,8 +183,8 @@ def general_solutions(form: Form, effort: Effort = CAREFUL) -> Iterator[Solution
         [grid.synthesisers[kind].rms if kind in grid.synthesisers else 0 for kind in range(3)]
     )
     kernel = grid.kernel * np.outer(rms[form.rows], rms[form.columns])[..., None]
-    if not (grid.variance and kernel.any()):
-        yield Solution(rest, *np.zeros((2, len(form.drives), 0)))
+    if not grid.variance:
+        yield Solution(_with_whole_extremes(rest), *np.zeros((2, len(form.drives), 0)))
         return
     # Single precision wants numbers near one, so the matrix is scaled to unit variance.
     deviation, any_error = math.sqrt(grid.variance), grid.synthesisers[form.rows[0]]
@@ -182,7 +203,11 @@ def general_solutions(form: Form, effort: Effort = CAREFUL) -> Iterator[Solution
         linear = weights * largest**2
 
     flaw = max(grid.doubt, effort.neglected)
-    for found in estimates(matrix, matrix.columns.size, power, power, flaw, effort.block):
+    total = 2 if form.is_symmetric else 1  # unit variance is Σ λ² = 2, or Σ s² = 1
+    for found in estimates(matrix, matrix.columns.size, power, total, flaw, effort.block):
         sizes = _as_sizes(found, form)
         scaled = replace(sizes, values=sizes.values * deviation)
-        yield Solution(joined_eigenvalues(scaled, rest), nodes, linear)
+        whole = _with_whole_extremes(joined_eigenvalues(scaled, rest))
+        yield Solution(
+            whole, np.clip(nodes, whole.values.min(initial=0), whole.values.max()), linear
+        )

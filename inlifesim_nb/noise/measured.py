@@ -134,7 +134,7 @@ class MeasuredSpectrum:
 
 def _on_modes(spectrum: Spectrum, sampling: Sampling) -> tuple[Floats, float]:
     """Mode m takes half the variance from m − ½ to m + ½, and mode −m the other half."""
-    above = spectrum.above(np.arange(sampling.count // 2 + 1) + 0.5, sampling)
+    above = spectrum.above(np.arange(sampling.count // 2 + 1, dtype=float) + 0.5, sampling)
     return np.append(0, -np.diff(above) / 2), float(above[0])
 
 # %% ../../nbs/noise/05_measured.ipynb #f23f9647

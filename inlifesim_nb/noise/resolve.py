@@ -7,13 +7,22 @@ __all__ = ['Rest', 'Resolved', 'slowest_modes', 'window_synthesiser', 'instants_
 
 # %% ../../nbs/noise/16_resolve.ipynb #6a833f84
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from ..core.checks import Complexes, Floats
-from .beats import Window, in_batches, joined, packed, packed_tones, smooth_beats
+from inlifesim_nb.noise.beats import (
+    PEAK_REACH,
+    Window,
+    in_batches,
+    joined,
+    packed,
+    packed_tones,
+    smooth_beats,
+)
 from .continuous import ContinuousInstability, smooth_filter_errors
 from .parts import Form
 from .smearing import filter_harmonics
@@ -27,16 +36,16 @@ class Rest:
     """The power that is not on the grid, sorted by its level.
 
     Attributes:
-        sizes: For each level, the variance that one independent number of the errors brings.
-        variances: The variance of all numbers of that level.
-        levels: The typical rms per mode of each kind of error, shape (3,).
+        per_mode: For each level, the variance e that one mode brings.
+        variances: The variance of all modes of that level.
+        rms: The typical rms per mode of each kind of error, relative, shape (3,).
         importance: Its share of Σ s⁴, roughly.
-        doubt: The relative error of the `sizes`.
+        doubt: The relative error of `per_mode`.
     """
 
-    sizes: Floats
+    per_mode: Floats
     variances: Floats
-    levels: Floats
+    rms: Floats
     importance: float
     doubt: float
 
@@ -50,7 +59,7 @@ class Resolved:
         kernel: Over one rotation of the grid, shape (groups, rows, columns, instants).
         drives: Likewise, shape (drives, groups, columns, instants).
         variance: Of the quadratic term on the grid.
-        doubt: The share of that variance whose distribution the grid does not describe.
+        doubt: The relative change of the kernel's power that made up for its dropped harmonics.
         rest: All other variance.
     """
 
@@ -164,7 +173,23 @@ def variance_per_mode(
     return found
 
 
-def _windows(errors: ContinuousInstability, per_mode: Floats) -> tuple[Window, ...]:
+def _leaking_pairs(
+    errors: ContinuousInstability, passbands: dict[tuple[int, int], Floats], least: float
+) -> list[Window]:
+    """The windows in which two peaks could bring more than the `least` variance, on a harmonic."""
+    found = []
+    for first, last in errors.windows:
+        if last > errors.bandwidth + PEAK_REACH:  # else it holds only the peak at zero frequency
+            start, stop = np.searchsorted(errors.cells.edges, [first, last])
+            peaks = errors.cells.density[:, max(start - 1, 0) : stop].max(axis=1, initial=0)
+            if sum(peaks[i] * peaks[j] * x.max() / 4 for (i, j), x in passbands.items()) > least:
+                found.append((first, last))
+    return found
+
+
+def _windows(
+    errors: ContinuousInstability, per_mode: Floats, required: Sequence[Window] = ()
+) -> tuple[Window, ...]:
     edges, fourth = errors.cells.edges, (per_mode**2).mean(axis=0)
     margin = errors.bandwidth + _LEAKAGE_MARGIN
     step = margin // 4  # borders on a coarse raster let similar filters share their work
@@ -173,8 +198,9 @@ def _windows(errors: ContinuousInstability, per_mode: Floats) -> tuple[Window, .
     while True:
         is_strong = fourth > least
         chosen = zip(low[is_strong].tolist(), high[is_strong].tolist(), strict=True)
-        windows = joined({(0, margin), *((int(a), int(b)) for a, b in chosen)}, errors.bandwidth)
-        if packed(windows, errors.bandwidth)[-1][1] <= max(_MOST_MODES, 8 * margin):
+        strong = {(int(first), int(last)) for first, last in chosen}
+        windows = joined([(0, margin), *required, *strong], errors.bandwidth)
+        if not strong or packed(windows, errors.bandwidth)[-1][1] <= max(_MOST_MODES, 8 * margin):
             return tuple(windows)
         least *= 2
 
@@ -190,7 +216,7 @@ def _rest(
         return Rest(np.zeros(0), np.zeros(0), np.zeros(3), 0, 0)
     fourth = size**2 * outside
     importance = fourth.sum() / (size**2 @ np.diff(edges))
-    levels = np.sqrt(errors.cells.density @ (fourth / fourth.sum()))
+    rms = np.sqrt(errors.cells.density @ (fourth / fourth.sum()))
     # Cells of about the same level are taken together, which keeps Σ s² and Σ s⁴.
     level = np.unique(np.rint(np.log2(size[kept])), return_inverse=True)[1]
     variances, fourths = (
@@ -199,10 +225,8 @@ def _rest(
     )
     # The theory of white noise fails within about a bandwidth of a stretch's end.
     doubt = min(1.0, 0.2 * errors.bandwidth * size[kept].max() ** 2 / fourth.sum())
-    sizes = fourths / variances
-    return Rest(
-        sizes, variances * variance / variances.sum(), levels / levels.max(), importance, doubt
-    )
+    typical = fourths / variances
+    return Rest(typical, variances * variance / variances.sum(), rms / rms.max(), importance, doubt)
 
 # %% ../../nbs/noise/16_resolve.ipynb #35e43a12
 def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Complexes, float]:
@@ -233,11 +257,15 @@ def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Comp
 def _continuous(form: Form, lost: float) -> Resolved:
     errors, harmonics, held = _smooth_kernel(form, lost)
     variance = form.variance
-    if held > 0:  # the harmonics that were dropped feed the same products as the others
-        harmonics = harmonics * math.sqrt(variance / held)
+    # The harmonics that were dropped feed the same products as the others, so we make up for their
+    # power. If they met a peak, that leaves variance which the grid does not explain.
+    dropped = np.mean(form.kernel**2) / np.mean(squared(harmonics).sum(axis=-1))
+    gain = min(variance / held, dropped + 3 * lost) if held > 0 else 1.0
+    harmonics = harmonics * math.sqrt(gain)
     passbands = {kinds: form.passband(kinds, filters) for kinds, filters in form.pairs(harmonics)}
     per_mode = variance_per_mode(errors, passbands)
-    windows = _windows(errors, per_mode / (per_mode.max() or 1))
+    pairs = _leaking_pairs(errors, passbands, lost * variance)
+    windows = _windows(errors, per_mode / (per_mode.max() or 1), pairs)
     outside = float(
         sum(x @ _beats_outside(errors, windows, kinds) for kinds, x in passbands.items())
     )
@@ -254,8 +282,7 @@ def _continuous(form: Form, lost: float) -> Resolved:
     on_grid = max(variance - float(rest.variances.sum()), 0)
     if on_grid < lost * variance and rest.importance > 1 - lost:
         on_grid = 0  # it is too small to matter, and lost in the errors of the rest
-    missing = abs(1 - held / variance)
-    return Resolved(synthesisers, kernel, drives_on_grid, on_grid, missing, rest)
+    return Resolved(synthesisers, kernel, drives_on_grid, on_grid, abs(gain - 1), rest)
 
 
 def resolve(form: Form, lost: float = 1e-3) -> Resolved:

@@ -50,7 +50,10 @@ def _envelope(time: Floats, neighbours: int) -> Floats:
 
 # %% ../../nbs/noise/09_tones.ipynb #8d011a37
 def autocovariance(mode: Floats, variance: Floats, lags: int) -> Complexes:
-    """Σ variance · exp(2πi mode τ) at τ = 0, 1/`lags`, …, 1. `lags` is even, and spans the modes."""
+    """Σ variance · exp(2πi mode τ) at τ = 0, 1/`lags`, …, 1.
+
+    `lags` is even, and exceeds the range of the modes and zero by at least seven.
+    """
     neighbours = 12
     points, weights = _spread(mode, neighbours)
     shifted = variance * np.exp(1j * np.pi * mode)  # so that τ = ½ is time 0
@@ -59,6 +62,8 @@ def autocovariance(mode: Floats, variance: Floats, lags: int) -> Complexes:
         np.bincount((points - lowest).ravel(), (part[:, None] * weights).ravel(), 2 * lags)
         for part in (shifted.real, shifted.imag)
     )
+    if real.size > 2 * lags:
+        raise ValueError(f"{lags} lags are too few for these tones")
     grid = np.roll(real + 1j * imaginary, lowest)
     step = np.arange(-lags // 2, lags // 2 + 1)
     return np.asarray(np.fft.ifft(grid, norm="forward")[step] / _envelope(step / lags, neighbours))
@@ -102,13 +107,15 @@ class Synthesiser:
 
     @classmethod
     def of_tones(cls, mode: Floats, variance: Floats, count: int) -> Self:
-        """For `count` instants, which have to be more than twice the highest `mode`."""
+        """For `count` instants, which have to exceed twice the highest `mode` by four."""
         from scipy import linalg  # slow to import, and the paper's model does without
 
         neighbours, total = 6, float(variance.sum())
         points, weights = _spread(mode, neighbours)
         points += neighbours // 2
         size, share = int(points.max(initial=neighbours)) + 1, variance[:, None] / (total or 1)
+        if size > count + neighbours // 2:
+            raise ValueError(f"{count} instants are too few for these tones")
         covariance = np.zeros((neighbours, size))
         for distance, diagonal in enumerate(covariance):
             products = share * weights[:, distance:] * weights[:, : neighbours - distance]

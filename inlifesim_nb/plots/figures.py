@@ -87,7 +87,8 @@ def _spectrum(result: "Spectrum", ax: Axes) -> None:
             label=kind.replace("_", " "),
         )
     ax.set(yscale="log", xlabel="wavelength [µm]", ylabel="signal and noise in each bin [ph/s]")
-    ax.set_ylim(bottom=result.noise_total.min() / 300)
+    if result.noise_total.any():  # a bin that gets no light has no noise
+        ax.set_ylim(bottom=result.noise_total[result.noise_total > 0].min() / 300)
     ax.set_title(f"t_correlated = {result.t_correlated:.1f}, of t_photon = {result.t_photon:.1f}")
     ax.legend(ncols=2, fontsize="small", loc="lower right")
 

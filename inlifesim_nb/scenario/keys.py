@@ -353,7 +353,7 @@ class ChromaticKeys(Section):
 
     share: Annotated[float, _within(0, 1)] = _key(0, "of the variance")
     scale: Annotated[u.Quantity, _within(0, 1000, "um")] = _key(
-        "0 um", "over which that part changes; at 0 it is independent between bins"
+        "0 um", "over which that share, if any, changes; 0: from bin to bin"
     )
 
 

@@ -73,7 +73,8 @@ class _Krylov:
             self.pending = image - overlap @ self.basis[near]
 
 # %% ../../nbs/stats/10_lanczos.ipynb #8c7faddf
-_LARGEST_BASIS, _BASIS_BYTES = 1024, 160e6
+_LARGEST_BASIS, _BASIS_BYTES = 1024, 100e6
+_SMALL_MISMATCH = 0.01  # of the known sum; up to here it is spread over all values
 _PROBE_BYTES = 4e6  # of the probes that are multiplied at once
 
 
@@ -99,13 +100,14 @@ def random_signs(rng: np.random.Generator, count: int, size: int) -> Singles:
 
 
 def _matched(
-    largest: Eigenvalues, nodes: Floats, weights: Floats, power: int, total: float
+    largest: Eigenvalues, nodes: Floats, weights: Floats, power: int, total: float, flaw: float
 ) -> tuple[Eigenvalues, float]:
     """The `largest` eigenvalues and those of the probes, with Σ λ^`power` made the `total`.
 
     The second result is the relative change of all values that this took.
     """
     root = math.sqrt(len(nodes))
+    # For a product of size s, these are the sums of s² and s⁴.
     second, fourth = ((weights * nodes ** (k * power)).sum(axis=1) for k in (1, 2))
     wanted = total - largest.counts @ largest.values**power
     # What chance cannot explain is an error of the matrix itself, and is shared by all values.
@@ -120,8 +122,16 @@ def _matched(
     counts = np.append(largest.counts, weights * gain / len(nodes))
     doubts = np.append(largest.doubt, np.full(nodes.size, doubt))
     kept = counts * values**power > 1e-10 * total
-    scale = total / float(counts[kept] @ values[kept] ** power)
-    return Eigenvalues(values[kept] * scale ** (1 / power), counts[kept], doubts[kept]), scale - 1
+    values, counts, doubts = values[kept], counts[kept], doubts[kept]
+    held = float(counts @ values**power)
+    if total - held <= (_SMALL_MISMATCH + 3 * flaw) * total:
+        return Eigenvalues(values * (total / held) ** (1 / power), counts, doubts), total / held - 1
+    # We cannot know how that much is distributed, so we assume the worst: one value holds it all.
+    worst = ((total - held) / power) ** (1 / power) * np.array([1.0, -1.0][:power])
+    ones = np.ones(power)
+    return Eigenvalues(
+        np.append(values, worst), np.append(counts, ones), np.append(doubts, ones)
+    ), 0
 
 
 def estimates(
@@ -136,7 +146,8 @@ def estimates(
     """
     rng = np.random.default_rng(0)
     room = max(8, min(_LARGEST_BASIS, size // 2, int(_BASIS_BYTES / 4 / size)))
-    block = min(block, room // 8)
+    while block > room // 8:  # very long vectors leave room for few
+        block //= 2
     room -= room % block
     krylov, depth = _Krylov(operator, random_signs(rng, block, size), room), max(8, 2 * block)
     at_once = max(1, int(_PROBE_BYTES / 4 / size))
@@ -148,21 +159,22 @@ def estimates(
         top, half = np.argmax(np.abs(values)), (krylov.size // block + 1) // 2 * block
         earlier = np.abs(np.linalg.eigvalsh(projected[:half, :half])).max()
         doubt = np.zeros(values.size)
-        doubt[top] = (1 - (earlier / abs(values[top])) ** power) / 3
+        doubt[top] = (1 - (earlier / (abs(values[top]) or 1)) ** power) / 3
         largest = Eigenvalues(values, (vectors[:kept] ** 2).sum(axis=0), doubt)
 
         count = 4 * (depth * 3 // 16)  # this splits the work about evenly
-        probed = [
-            quadrature(
-                operator, krylov.without(random_signs(rng, len(batch), size), kept), 2 * power
-            )
-            for batch in np.array_split(range(count), math.ceil(count / at_once))
-        ]
+        # The fewest steps that give the sum for ν; a careful run takes one more, for the far tail.
+        steps, batches = (
+            2 * power + (block > 4),
+            np.array_split(range(count), math.ceil(count / at_once)),
+        )
+        probes = (krylov.without(random_signs(rng, len(batch), size), kept) for batch in batches)
+        probed = [quadrature(operator, batch, steps) for batch in probes]
         nodes, weights = np.concatenate(probed, axis=1)
-        found, mismatch = _matched(largest, nodes, weights, power, total)
+        found, mismatch = _matched(largest, nodes, weights, power, total, flaw)
         lasting = math.hypot(mismatch, flaw)
         yield replace(found, doubt=np.minimum(np.hypot(found.doubt, lasting), 1))
         chance = np.average(found.doubt, weights=found.counts * found.values ** (2 * power))
-        if chance < lasting / 2:
+        if chance < lasting / 2 or found.doubt.max() >= 1:  # more effort would not help
             return
         depth *= 2

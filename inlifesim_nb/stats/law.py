@@ -31,7 +31,7 @@ class QuadraticLaw:
     Attributes:
         gaussian_variance: σ².
         eigenvalues: The λ, shape (terms,).
-        multiplicities: How often each λ occurs; any positive real number.
+        multiplicities: How often each λ occurs; any real number from zero.
         linear_variances: The sum of b² over the occurrences of each λ.
     """
 
@@ -219,6 +219,10 @@ class EstimatedLaw(QuadraticLaw):
     def _shifted(self, errors: float) -> QuadraticLaw:
         """The law of the same variance whose pieces are larger by so many standard `errors`."""
         gain = (1 + abs(errors) * self.doubt) ** math.copysign(1, errors)
+        # The largest piece is the best known, so no other may overtake it.
+        squares = (self.eigenvalues / np.abs(self.eigenvalues).max()) ** 2 + 1e-100
+        largest = np.argmax(squares * (self.multiplicities >= 0.4))
+        gain = np.minimum(gain, squares[largest] * gain[largest] / squares)
         values, counts = self.eigenvalues * np.sqrt(gain), self.multiplicities / gain
         return QuadraticLaw(self.gaussian_variance, values, counts, self.linear_variances)
 

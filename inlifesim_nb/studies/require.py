@@ -141,7 +141,7 @@ class _Search:
         for wider in (0, 1, 2, 4, 8):  # the scan's quick look can be a little off
             low, high = values[max(first - wider, 0)], values[min(last + wider, len(values) - 1)]
             if self.excess(low) * self.excess(high) <= 0:
-                xtol = 0.25 if self.dial.whole else 1e-6 * (high - low)
+                xtol = 0.25 if self.dial.whole else 1e-8 * (high - low)
                 root = optimize.brentq(self.excess, low, high, xtol=xtol)
                 met = [value for value in self.exact if self.excess(value) >= 0]
                 return min(met, key=lambda value: abs(value - root))
@@ -162,7 +162,8 @@ class Requirement(Result):
         reached: Whether `value` meets the target.
         met: On which side of `value` the target is met, "above" or "below"; `None` if `value` is
             no crossing.
-        crossings: All values at which the target is crossed, ascending. `value` is the one nearest
+        crossings: The values at which the target was seen to be crossed, ascending.
+            `value` is the one nearest
             to the scenario's own; the others are good to a few percent.
     """
 
@@ -235,8 +236,12 @@ def _answer(search: _Search) -> tuple[float, str | None, tuple[float, ...]]:
         steps, key=lambda x: (round(dial.steps_between(dial.start, sum(x) / 2), 6), -x[0])
     ):
         if (value := search.solve(scan, step)) is not None:
-            crossings = tuple(value if other == step else sum(other) / 2 for other in steps)
-            return value, "above" if scan.meets[step[1]] else "below", crossings
+            crossings = tuple(float(value) if x == step else scan.crossing_in(x) for x in steps)
+            # A step can hold several crossings, so the nearest value that failed tells the side.
+            failed = [x for x in search.exact if search.excess(x) < 0]
+            failed.append(step[0] if scan.meets[step[1]] else step[1])
+            is_above = min(failed, key=lambda x: abs(x - value) or math.inf) < value
+            return value, "above" if is_above else "below", crossings
     return search.best(scan), None, ()
 
 

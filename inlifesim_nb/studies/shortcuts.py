@@ -26,7 +26,7 @@ LARGEST_ALIASING, LARGEST_SMEARING, LARGEST_GRID_ERROR = 0.01, 0.05, 0.05
 
 
 def enough_exposures(scene: Scene, separation: Floats) -> Floats:
-    """For each planet, in a rotation. Exposures that integrate have to be shorter than instants."""
+    """For each planet, in a rotation. More are needed if the exposures integrate."""
     needed = automatic_exposures if scene.errors.sampling.integrated else exposures_needed
     return needed(scene.nuller, scene.bins.wavelength, separation)
 
@@ -47,6 +47,7 @@ def aliased_share(scene: Scene, detection: Detection, separation: Floats, flux: 
     """Roughly, the share of each planet's squared S/N that lies above the Nyquist frequency."""
     wavelength, pairs = scene.bins.wavelength, len(scene.nuller.combiner)
     phase = fringe_phase(scene.nuller, wavelength, separation)
+    # The Bessel functions that make up a fringe die out within Φ^⅓ beyond harmonic Φ.
     reach, nyquist = phase + np.cbrt(phase), scene.errors.sampling.per_rotation / 2
     # A fringe of phase Φ has the frequency Φ sin(angle), and spends equal time at each angle.
     above = np.arccos(nyquist / np.maximum(reach, nyquist)) * (2 / np.pi)
@@ -78,7 +79,7 @@ _FEWEST_FOR_THE_RULE = 32  # exposures in a rotation
 
 @lru_cache(maxsize=16)
 def largest_power_error(per_rotation: int) -> Floats:
-    """A bound on the relative error of the paper's model in a product's power at each harmonic."""
+    """By that rule, the relative error of the paper's model in a product's power, by harmonic."""
     harmonic = np.arange(per_rotation // 2 + 1)
     leniency = np.where(harmonic > 3, 2 / (1 + np.log(np.maximum(harmonic, 1))), 3)
     return np.asarray(leniency * harmonic / np.maximum(per_rotation - 2 * harmonic, 1e-3))
@@ -102,10 +103,12 @@ def grid_error(scene: Scene, detection: Detection, name: str) -> Floats:
     terms = np.flatnonzero(noise.orders == 2)
     by_harmonic = (passband * noise.spectra * (noise.orders == 2)[:, None]).sum(axis=1)
     bound = second * (by_harmonic @ largest_power_error(sampling.per_rotation))
-    is_harmless = np.all(bound <= 1.9 * LARGEST_GRID_ERROR * variance * by_harmonic.sum(axis=1))
+    allowed = 1 - (1 - LARGEST_GRID_ERROR) ** 2  # of the variance
+    is_harmless = np.all(bound <= allowed * variance * by_harmonic.sum(axis=1))
     if is_harmless and sampling.per_rotation >= _FEWEST_FOR_THE_RULE:
         return missed
 
+    # A scenario without lines has one power law for each kind.
     laws: list[Any] = [perturbation.parts[0] for perturbation in scene.setup.perturbations]
     for term in terms:
         one, other = (laws[kind] for kind in np.repeat(range(3), noise.products[term]))

@@ -39,9 +39,9 @@ class Spectrum(Significant):
     """The budget of every channel: the bins of the first pair of outputs, then of the next.
 
     Arrays have one entry for each channel. Rates are in ph/s. `significance`, `nu` and the
-    false-positive rate belong to the filter of `t_correlated`. Quote that `significance` while the
-    colours of the errors are unknown, and `significance_whitened` once they are calibrated and
-    the scenario's ``chromatic`` keys say how well.
+    false-positive rate belong to the filter of `t_correlated`. Quote that `significance` while
+    the errors' dependence on wavelength is unknown, and `significance_whitened` once it is
+    measured and the scenario's ``chromatic`` keys say how well.
 
     Attributes:
         scenario: What was observed.
@@ -167,9 +167,12 @@ class Spectrum(Significant):
             *law,
             (
                 "significance",
-                f"{plain}  t_correlated filter; quote it while the errors' colours are unknown",
+                f"{plain}  of t_correlated; quote it unless the errors are calibrated",
             ),
-            ("significance, whitened", f"{whitened} σ  quote it once their colours are calibrated"),
+            (
+                "significance, whitened",
+                f"{whitened} σ  quote it if their wavelength scalings are measured",
+            ),
         ]
         return Report("Signal and noise in ph/s over the waveband", header, rows, facts)
 

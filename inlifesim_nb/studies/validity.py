@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.checks import Floats
+from ..noise.beats import MOST_PEAKS
 from ..noise.broadband import Detection
 from ..noise.continuous import ContinuousInstability, Errors
-from ..noise.measured import MeasuredSpectrum
+from ..noise.measured import Line, MeasuredSpectrum
 from ..noise.template import exposures_needed
 from ..optics.habitable import ZONE_TEMPERATURES
 from ..optics.planet import EARTH_RANGE, Earth, Tabulated, brightness_temperature
@@ -55,6 +56,9 @@ def instrument_warnings(setup: Setup, bins: Bins, errors: Errors) -> Iterator[st
                     f"{table.origin} ends at {table.frequency[-1]:.3g} Hz, but a planet's signal "
                     f"can reach {fastest:.3g} Hz; there are taken to be no errors in between"
                 )
+    parts = [part for perturbation in setup.perturbations for part in perturbation.parts]
+    if (count := len({x.frequency for x in parts if isinstance(x, Line)})) > MOST_PEAKS:
+        yield f"of the {count} lines only the strongest {MOST_PEAKS} are resolved in frequency"
     if (widest := (bins.width / bins.wavelength).max()) > _WIDEST_BIN:
         yield f"a bin is {widest:.0%} of its wavelength wide, but is evaluated at its centre only"
     nuller = setup.nuller

@@ -84,11 +84,11 @@ def _verdict(
     if not is_conjugate and not light.reaches(t, threshold - _margin(threshold)):
         return False, math.nan
 
-    def is_detected_at(largest: float) -> bool:
-        """Whether it is for sure, if no product holds more variance than the `largest`."""
-        if not 0 < largest < share * variances[2]:
+    def is_detected_at(most: float) -> bool:
+        """Whether it is for sure, if no product holds more variance than `most`."""
+        if not 0 < most < share * variances[2]:
             return False
-        heavy, _ = _extreme_laws(variances, largest / variances[2], is_conjugate)
+        heavy, _ = _extreme_laws(variances, most / variances[2], is_conjugate)
         return heavy.reaches(t, threshold + _margin(threshold))
 
     if heavy.reaches(t, threshold + _margin(threshold)):
