@@ -194,6 +194,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                  'inlifesim_nb/noise/beats.py')},
             'inlifesim_nb.noise.broadband': { 'inlifesim_nb.noise.broadband.Detection': ( 'noise/broadband.html#detection',
                                                                                           'inlifesim_nb/noise/broadband.py'),
+                                              'inlifesim_nb.noise.broadband.Detection._lit': ( 'noise/broadband.html#detection._lit',
+                                                                                               'inlifesim_nb/noise/broadband.py'),
                                               'inlifesim_nb.noise.broadband.Detection._passed': ( 'noise/broadband.html#detection._passed',
                                                                                                   'inlifesim_nb/noise/broadband.py'),
                                               'inlifesim_nb.noise.broadband.Detection._whitened_in_full': ( 'noise/broadband.html#detection._whitened_in_full',

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.checks import Complexes, Floats
 from .template import Signal, squared
@@ -86,7 +87,7 @@ class Detection:
     @cached_property
     def systematic(self) -> Floats:
         """The variance by order, shape (3, planets, channels)."""
-        return self.noise.systematic(self.signal.template)
+        return self.noise.systematic(self.signal.template, self.signal.shares)
 
     @cached_property
     def variance(self) -> Floats:
@@ -147,13 +148,18 @@ class Detection:
         weight = _ratio(np.ones_like(self.variance), self.variance) ** 2
         return self.evaluate(self.signal.harmonics * weight[..., None])
 
+    @cached_property
+    def _lit(self) -> NDArray[np.intp]:
+        """The harmonics at which any planet has power. A conjugate pair leaves half dark."""
+        return np.flatnonzero(self.signal.shares.max(axis=(0, 1)) > 1e-16)
+
     def _whitened_in_full(self, planet: int) -> Complexes:
         """C⁻¹ s at each harmonic, for chromatic errors, whose covariance has full rank."""
         kept, scale = self.noise.orders < 3, _ratio(np.ones(1), self.shot[planet])
         shared = self.noise.between_channels(planet)[kept] * np.outer(scale, scale)
         target = (self.signal.harmonics[planet] * scale[:, None]).T
         solved, diagonal = np.zeros_like(target), np.arange(scale.size)
-        lit = np.flatnonzero(squared(target).sum(axis=1) > 1e-14 * squared(target).sum())
+        lit = self._lit
         for batch in np.array_split(lit, 1 + lit.size * scale.size**2 // 2**22):
             matrix = np.tensordot(self.noise.spectra[kept][:, batch].T, shared, 1)
             matrix[:, diagonal, diagonal] = matrix[:, diagonal, diagonal] * (1 + 1e-14) + 1
@@ -171,10 +177,10 @@ class Detection:
                 np.array([self._whitened_in_full(x) for x in range(len(self.shot))])
             )
         scale = _ratio(np.ones_like(self.shot), self.shot)[..., None]
-        residual = self.signal.harmonics * scale
+        residual = self.signal.harmonics[..., self._lit] * scale
         if (kept := self.noise.orders[self.noise.term] < 3).any():
             columns = self.noise.coefficients[..., kept] * scale
-            root = np.sqrt(self.noise.spectra[self.noise.term[kept]])
+            root = np.sqrt(self.noise.spectra[self.noise.term[kept]][:, self._lit])
             rows = columns.swapaxes(1, 2)
             normal = (rows @ columns)[:, None] * (root.T[:, :, None] * root.T[:, None, :])
             # The small ridge keeps the matrix regular when shot noise is lost in its rounding.
@@ -183,7 +189,9 @@ class Detection:
             fit = np.linalg.solve(normal, np.stack([target.real, target.imag], axis=-1))
             fitted = (fit[..., 0] + 1j * fit[..., 1]).swapaxes(1, 2) * root
             residual = residual - _real_product(columns, fitted)
-        return self.evaluate(residual * scale)
+        harmonics = np.zeros_like(self.signal.harmonics)
+        harmonics[..., self._lit] = residual * scale
+        return self.evaluate(harmonics)
 
     def covariance(self, planet: int) -> Floats:
         """Between the channels' own filter outputs in (ph/s)², shape (channels, channels)."""

@@ -117,7 +117,7 @@ class PowerLaw:
         knee = self._knee(sampling)
         first = max(math.ceil(low), knee if self.below_rotation == "zero" else 1)
         mode = np.arange(first, min(math.floor(high), self.last_mode(sampling)) + 1, dtype=float)
-        return mode, self.level(sampling) * np.maximum(mode, knee) ** -self.slope
+        return mode, self.level(sampling) / np.maximum(mode, knee) ** self.slope
 
     def modes(self, sampling: Sampling) -> tuple[Floats, float]:
         """See `Spectrum`."""

@@ -181,7 +181,7 @@ class Experiment:
         errors: Their spectra and the sampling: on the modes of the exposures, or on a fine grid.
         fast: Of the errors that are not drawn, their covariance between collectors at 10 µm,
             shape (3, collectors, collectors).
-        mixing: What makes the collectors' errors out of independent ones, of the same shape.
+        mixing: What makes the collectors' errors out of independent ones, if they differ.
         colours: For chromatic errors, what makes each bin's out of independent ones, shape
             (3, bins, series). Otherwise `None`.
         smooth: On a fine grid, the order of each term and what makes its smooth part in each
@@ -203,7 +203,7 @@ class Experiment:
 
     errors: Instability | FineGrid
     fast: Floats
-    mixing: Floats
+    mixing: Floats | None
     colours: Floats | None
     smooth: list[tuple[int, Floats]]
     scaling: Floats
@@ -313,7 +313,9 @@ class _Observer:
     def _unexpanded(self, channels: slice, errors: Singles) -> Floats:
         """Shape (2, pairs of draws, channels, 2 × time)."""
         setup, rates = self.setup, []
-        mixed = setup.mixing.astype(np.float32) @ errors.reshape(3, self.collectors, -1)
+        mixed = errors.reshape(3, self.collectors, -1)
+        if setup.mixing is not None:
+            mixed = setup.mixing.astype(np.float32) @ mixed
         for channel in range(self.channels)[channels]:
             scale, flux = setup.scaling[channel], setup.sky.flux[channel]
             blurred = _blurred(

@@ -71,9 +71,12 @@ class Noise:
         """Sum `variances` (rows, ..., series) over the series of each order: (rows, ..., 3)."""
         return np.asarray(variances @ BY_ORDER[self.orders[self.term]])
 
-    def systematic(self, template: Complexes) -> Floats:
-        """Each channel's variance under its own template, by order: shape (3, rows, channels)."""
-        passed = squared(template) @ self.spectra.T
+    def systematic(self, template: Complexes, shares: Floats | None = None) -> Floats:
+        """Each channel's variance under its own template, by order: shape (3, rows, channels).
+
+        `shares` is the squared template, if that is known already.
+        """
+        passed = (squared(template) if shares is None else shares) @ self.spectra.T
         if self.coupling:
             passed += self.coupling.weights(template, template) @ self.coupling.strength.T
         variances = self.coefficients**2 * np.maximum(passed, 0)[..., self.term]

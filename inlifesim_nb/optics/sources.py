@@ -82,7 +82,10 @@ _DISK_SERIES = -np.cumprod(-1 / (4 * _DISK_ORDERS * (_DISK_ORDERS + 1)))
 
 def _disk_loss(x: Floats) -> Floats:
     """1 − 2 J₁(x) / x, to full relative precision."""
-    series, large = x[..., None] ** (2 * _DISK_ORDERS) @ _DISK_SERIES, np.maximum(x, 0.5)
+    series = x[..., None] ** (2 * _DISK_ORDERS) @ _DISK_SERIES
+    if x.max() < 0.5:
+        return np.asarray(series)
+    large = np.maximum(x, 0.5)
     return np.where(x < 0.5, series, 1 - 2 * special.j1(large) / large)
 
 
@@ -128,8 +131,9 @@ def exozodi(star: Star, nuller: Nuller, bins: Bins) -> Coherence:
     knee = np.maximum(inner, outer / panels)
     log_angle, log_weight = gauss_panels(np.log(inner), np.log(knee), 4)
     far_angle, far_weight = gauss_panels(knee, outer, panels)
-    angle = np.hstack([np.exp(log_angle), far_angle])
-    weight = np.hstack([np.exp(log_angle) * log_weight, far_weight])
+    near_angle = np.exp(log_angle)
+    angle = np.concatenate([near_angle, far_angle], axis=1)
+    weight = np.concatenate([near_angle * log_weight, far_weight], axis=1)
 
     wavelength = bins.wavelength[:, None]
     rings = (
@@ -137,9 +141,9 @@ def exozodi(star: Star, nuller: Nuller, bins: Bins) -> Coherence:
     )
     rings *= nuller.taper(angle, wavelength)
     loss = np.zeros((bins.wavelength.size, lengths.size))
+    per_metre = 2 * np.pi * angle / wavelength
     for index, length in enumerate(lengths[1:], start=1):
-        fringe = special.j0(2 * np.pi * length * angle / wavelength)
-        loss[:, index] = (rings * (1 - fringe)).sum(axis=1)
+        loss[:, index] = np.vecdot(rings, 1 - special.j0(length * per_metre))
     return Coherence(rings.sum(axis=1), loss[:, which])
 
 # %% ../../nbs/optics/03_sources.ipynb #665580c6

@@ -146,7 +146,7 @@ class Scan:
     def refine(self, least: float, most: float, reach: float = math.inf) -> None:
         """Halve the steps in which the S/N could pass through the range from `least` to `most`.
 
-        Further than `reach` coarse steps from the start, a quarter step is fine enough.
+        Further than `reach` coarse steps from the start, only where the curve bends, to a quarter step.
         """
         start = np.searchsorted(self.dial.grid, self.dial.start)
         while len(self.found) > 2:
@@ -165,7 +165,7 @@ class Scan:
             # Between two points a curve can stray about twice as far as its neighbours do.
             could_reach = (gap < 2 * bend) & (bend > 1e-3) & (step > 1.01 * _FINEST)
             is_close = np.minimum(np.abs(place[1:] - start), np.abs(place[:-1] - start)) <= reach
-            is_wanted = is_near | (could_reach & is_close)
+            is_wanted = np.where(is_close, is_near | could_reach, is_near & (bend > _FLAT))
             middles = ((values[1:] + values[:-1]) / 2)[is_wanted]
             if not sum(map(self.add, middles.tolist())):
                 return

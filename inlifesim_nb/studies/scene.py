@@ -77,7 +77,9 @@ class Scene:
 
     def levels(self, zodi: Floats) -> Floats:
         """The strength of each source for each level of dust, shape (levels, sources)."""
-        return np.where(np.array(self.leak.sources) == "exozodi", zodi[:, None], 1.0)
+        levels = np.ones((zodi.size, len(self.leak.sources)))
+        levels[:, self.leak.sources.index("exozodi")] = zodi
+        return levels
 
     def rates(self, separation: Floats, flux: Floats) -> Floats:
         """See `planet_rates`."""
@@ -229,7 +231,9 @@ class Observation:
         """The variance of each source, and their total, by kind of noise: shape (4, channels)."""
         detection, scene = self.detection, self.scene
         noise, level = scene.noise, scene.levels(np.array([self.setup.star.zodi])).T
-        first, second, _ = noise.systematic(detection.signal.template) * level**2
+        first, second, _ = (
+            noise.systematic(detection.signal.template, detection.signal.shares) * level**2
+        )
         shot = noise.fundamental * level, noise.instrumental * level
         kinds = np.array([*shot, first, second]).swapaxes(0, 1)
         rows = dict(zip(scene.leak.sources, kinds, strict=True))

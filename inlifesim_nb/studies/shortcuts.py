@@ -101,10 +101,10 @@ def grid_error(scene: Scene, detection: Detection, name: str) -> Floats:
         chosen = getattr(detection, name)
         passband, variance, second = chosen.passband, chosen.variance, chosen.variances[2]
     terms = np.flatnonzero(noise.orders == 2)
-    by_harmonic = (passband * noise.spectra * (noise.orders == 2)[:, None]).sum(axis=1)
+    by_harmonic = (passband * noise.spectra)[:, terms].sum(axis=1)
     bound = second * (by_harmonic @ largest_power_error(sampling.per_rotation))
     allowed = 1 - (1 - LARGEST_GRID_ERROR) ** 2  # of the variance
-    is_harmless = np.all(bound <= allowed * variance * by_harmonic.sum(axis=1))
+    is_harmless = (bound <= allowed * variance * by_harmonic.sum(axis=1)).all()
     if is_harmless and sampling.per_rotation >= _FEWEST_FOR_THE_RULE:
         return missed
 

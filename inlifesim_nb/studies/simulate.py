@@ -237,7 +237,7 @@ def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: boo
     return Experiment(
         errors,
         np.maximum(scene.errors.variance - drawn, 0)[:, None, None] * (mixing @ mixing.mT),
-        mixing,
+        setup.mixing,
         _colours(scene.correlation),
         smooth,
         scene.errors.scaling(scene.wavelength),
