@@ -15,6 +15,9 @@ import inlifesim_nb as il
 from inlifesim_nb.scenario.keys import KEYS, rule_of
 
 
+MANY_LINES = [{"frequency": f"{k + 1} uHz", "rms": "0.01 nm"} for k in range(65)]
+
+
 def numbers(result):
     return [result.signal, result.noise_total, result.t_alpha, result.significance, result.t_n]
 
@@ -89,6 +92,7 @@ def test_the_exposure_that_the_warning_names_is_enough():
         ({"band.wavelength": "25 um"}, "built-in Earth"),
         ({"array.nulling_baseline": "2 m"}, "overlap"),
         ({"array.efficiency": 1e-7}, "photons"),
+        ({"perturbations.phase.lines": MANY_LINES}, "of the 65 lines"),
         ({"star.distance": "6 pc"}, "lower its signal by about 8%"),
         ({"star.temperature": "20000 K", "array.nulling_baseline": "habitable-zone"}, "7200 K"),
     ],

@@ -138,6 +138,21 @@ def test_a_survey_warns_as_a_spectrum_does(changes, flag, cause):
     assert cause in " ".join(alone(planets[0], changes).warnings)
 
 
+def test_a_survey_says_where_the_papers_model_is_off():
+    planets, changes = (
+        population(2, 6),
+        {**errors(0.005), "observation.exposure": f"{16 / 15 / 13} d"},
+    )
+    planets["AngSep"] = 0.005
+    changes |= {f"perturbations.{kind}.below_rotation": "zero" for kind in ("amplitude", "phase")}
+    result = il.survey(planets, changes)
+    silent = {"perturbations.phase.lines": [{"frequency": "1 mHz", "rms": "0 nm"}]}
+    table, true = result.to_table(), il.survey(planets, {**changes, **silent}).to_table()
+    is_off = np.abs(table["t_correlated"] / true["t_correlated"] - 1) > 0.05
+    assert ["periodic model" in flag for flag in table["flag"]] == list(is_off) and is_off.any()
+    assert f"the paper's model moves the S/N of {is_off.sum()} planets" in " ".join(result.warnings)
+
+
 def test_each_star_warms_its_own_planet():
     stars = Table(
         {"distance": [10.0, 5], "Teff": [5778, 3500], "radius": [1, 0.4], "elat": [45, 45]}

@@ -146,7 +146,7 @@ class Scan:
     def refine(self, least: float, most: float, reach: float = math.inf) -> None:
         """Halve the steps in which the S/N could pass through the range from `least` to `most`.
 
-        Further than `reach` coarse steps from the start, only where the curve bends, to a quarter step.
+        Beyond `reach` coarse steps from the start, that is done only where the curve bends.
         """
         start = np.searchsorted(self.dial.grid, self.dial.start)
         while len(self.found) > 2:
