@@ -14,7 +14,6 @@ from pytest import approx
 import inlifesim_nb as il
 from inlifesim_nb.scenario.keys import KEYS, rule_of
 
-
 MANY_LINES = [{"frequency": f"{k + 1} uHz", "rms": "0.01 nm"} for k in range(65)]
 
 
