@@ -158,7 +158,7 @@ def test_requirements_on_a_measured_spectrum(key, options, tmp_path):
     assert swept[1] == approx(0.8 * start, rel=1e-3)
 
 
-def test_a_fast_line_is_moved_by_the_least_that_detunes_its_beat():
+def test_how_far_a_fast_line_may_move_before_its_beat_hits_a_harmonic():
     amplitude = {"frequency": "30.000228 Hz", "rms": 0.001, "width": "3 uHz"}
     lines = {
         "amplitude": {"lines": [amplitude]},
@@ -167,7 +167,7 @@ def test_a_fast_line_is_moved_by_the_least_that_detunes_its_beat():
     key = "perturbations.amplitude.lines.0.frequency"
     found = il.require({"perturbations": lines}, significance=3, vary=key)
     assert 0 < abs(found.value - 30.000228) < 3e-5 and found.significance == approx(3, abs=0.01)
-    assert found.met == ("above" if found.value > 30.000228 else "below")
+    assert found.met == ("below" if found.value > 30.000228 else "above")  # the start meets it
 
 
 def test_a_target_that_is_always_met():

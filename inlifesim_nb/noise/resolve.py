@@ -238,6 +238,8 @@ def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Comp
     attempts = [reach, max(reach, form.errors.highest)]
     if sampling.integrated:
         images = [x for x in (1, 2, 4) if x * sampling.count < _MOST_MODES / 4]
+        # With few exposures the jump between the staircase's two ends needs more.
+        images += [x for x in (8, 16, 32) if x * sampling.count < _MOST_MODES / 20]
         attempts += [attempts[1] + x * sampling.per_rotation for x in images]
     for highest in attempts:
         errors = smooth_filter_errors(form.errors, highest)
