@@ -91,6 +91,7 @@ def growth(job, measured, base, limit):
 def afresh(study, scenario, quantity):
     """A job that starts without the spectra of the errors, which the package would remember."""
     caches = [instability, continuous._continuous, continuous.unwrapped_power]
+    caches += [continuous._leakage_transform]
     caches += [resolve._partners, resolve._beats_outside, resolve.window_synthesiser]
 
     def job():

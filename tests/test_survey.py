@@ -314,3 +314,20 @@ def test_real_layouts_from_the_command_line(name, rows, third_party, cli, tmp_pa
     assert summary["planets"] == len(table) == rows and summary["skipped"] == 0
     assert np.all(table["t_correlated"] <= table["t_whitened"] * (1 + 1e-9))
     assert summary["yield"]["exact"]["mean"] > 1
+
+
+def test_a_significance_in_doubt_is_said_in_every_output(tmp_path):
+    # A strong line near a multiple of the sampling rate, times a constant: one product holds all.
+    changes = {
+        "observation.sampling": "integrated",
+        "perturbations.amplitude": {"rms": 0, "lines": [{"frequency": "1 nHz", "rms": 0.003}]},
+        "perturbations.phase.rms": "0 rad",
+        "perturbations.phase.lines": [{"frequency": "2925.9375 1/d", "rms": "0.03 rad"}],
+    }
+    il.budget(changes).save(tmp_path / "budget.ecsv")
+    summary = il.load_result(tmp_path / "budget.ecsv").meta["summary"]
+    assert summary["significance_error"] > 0.005 * summary["significance"]
+    assert "is uncertain by" in summary["warnings"][-1]
+    twin = Table({"Ds": [10.0], "Rs": [1.0], "Ts": [5778.0], "AngSep": [0.1]})
+    result = il.survey(twin, changes, threshold=il.spectrum(changes).significance)
+    assert result.flagged == {"uncertain significance": 1} and "uncertain" in result.warnings[-1]

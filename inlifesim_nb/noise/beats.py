@@ -67,9 +67,14 @@ def peak_windows(
 def tones_in(perturbation: Perturbation, window: Window, sampling: Sampling) -> Floats:
     """The modes and the variances of all tones in a window, shape (2, tones)."""
     low, high = max(window[0] - 0.5, 0), window[1] + 0.5
-    mode, variance = np.hstack([part.tones(low, high, sampling) for part in perturbation.parts])
-    distinct, which = np.unique(mode, return_inverse=True)  # the parts share most of their modes
-    return np.array([distinct, np.bincount(which, variance)], float)
+    tones = [part.tones(low, high, sampling) for part in perturbation.parts]
+    mode, variance = found = np.hstack(tones)
+    if (np.diff(mode) > 0).all():
+        return found
+    order = np.argsort(mode, kind="stable")  # fast for a few runs that are sorted already
+    mode, variance = mode[order], variance[order]
+    first = np.flatnonzero(np.diff(mode, prepend=-1))  # the parts share most of their modes
+    return np.array([mode[first], np.add.reduceat(variance, first)])
 
 # %% ../../nbs/noise/10_beats.ipynb #efe57f52
 def packed_tones(
@@ -128,7 +133,7 @@ class Cells:
     def at(self, mode: Floats) -> Floats:
         """The density of each kind at, or just above, each `mode`."""
         cell = np.searchsorted(self.edges, mode, side="right") - 1
-        return np.pad(self.density, [(0, 0), (0, 1)])[:, cell]
+        return np.hstack([self.density, np.zeros((3, 1))])[:, cell]
 
     def shifted(self, kind: int, shift: Floats, blur: float = 0) -> Floats:
         """The variance that `kind` holds in each cell moved up and down by `shift` modes.

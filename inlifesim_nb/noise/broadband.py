@@ -19,13 +19,17 @@ from .variance import BY_ORDER, Noise
 # %% ../../nbs/noise/06_broadband.ipynb #5e129f22
 def compressed(noise: Noise) -> Noise:
     """The same noise, with the series of each term rotated so that few are needed."""
-    blocks = [noise.coefficients[..., :0]]
+    blocks, directions, needed = [noise.coefficients[..., :0]], np.zeros(0), np.zeros(0)
     for term in range(len(noise.spectra)):
         block = noise.coefficients[..., noise.term == term]
         flat = block.reshape(-1, block.shape[-1])
-        norm = np.linalg.norm(flat, axis=1, keepdims=True)
-        _, strength, axes = np.linalg.svd(flat / np.where(norm > 0, norm, 1), full_matrices=False)
-        blocks.append(block @ axes[strength > 1e-9 * strength[0]].T)
+        norm = np.sqrt(np.vecdot(flat, flat))[:, None]
+        previous, directions = directions, flat / np.where(norm > 0, norm, 1)
+        # Neighbouring terms often differ only by a factor in each channel, and share their axes.
+        if directions.shape != previous.shape or np.abs(directions - previous).max() > 1e-13:
+            _, strength, axes = np.linalg.svd(directions, full_matrices=False)
+            needed = axes[strength > 1e-9 * strength[0]].T
+        blocks.append(block @ needed)
     terms = np.repeat(np.arange(len(noise.spectra)), [block.shape[-1] for block in blocks[1:]])
     return replace(noise, coefficients=np.concatenate(blocks, axis=-1), term=terms)
 

@@ -93,14 +93,21 @@ def _half_mode_weights(envelope: Complexes) -> tuple[Floats, Floats]:
     return np.arange(-lags, lags) / 2, weights
 
 
+@lru_cache(maxsize=4)
+def _leakage_transform(lags: int, last: int) -> tuple[Complexes, int]:
+    """The FFTs of 1/(πd)² and 1/(πd) and their length, for wanted modes up to the `last`."""
+    # All distances d = m − u from a wanted mode to a mode that is not whole, ascending.
+    inverse = 1 / (np.pi * np.arange((1 - lags) / 2, last + lags / 2))
+    length = fast_length(inverse.size)
+    return np.fft.rfft([inverse**2, inverse], length), length
+
+
 def _under_smooth_filter(bands: Bands, sampling: Sampling, highest: int) -> Floats:
     """p and q at the harmonics 0 to `highest`, shape (2, harmonics)."""
-    mode, weights = _half_mode_weights(bands[0])
+    _, weights = _half_mode_weights(bands[0])
     wanted, between = np.arange(highest + 1) * sampling.rotations, weights[1::2]
-    # All distances m − u from a wanted mode to a mode that is not whole, ascending.
-    inverse = 1 / (np.pi * np.arange(-mode[-1], wanted[-1] - mode[1] + 0.5))
-    length = fast_length(inverse.size)
-    spectra = np.fft.rfft([inverse**2, inverse], length) * np.fft.rfft(between, length)
+    leakage, length = _leakage_transform(between.size, int(wanted[-1]))
+    spectra = leakage * np.fft.rfft(between, length)
     found = np.fft.irfft(spectra, length)[:, wanted + between.size - 1]
     found[0] += weights[2 * wanted + weights.size // 2]
     return found

@@ -203,7 +203,7 @@ def general_solutions(form: Form, effort: Effort = CAREFUL) -> Iterator[Solution
         linear = weights * largest**2
 
     flaw = max(grid.doubt, effort.neglected)
-    total = 2 if form.is_symmetric else 1  # unit variance is Σ λ² = 2, or Σ s² = 1
+    total = float(power)  # unit variance is Σ λ² = 2, or Σ s² = 1
     for found in estimates(matrix, matrix.columns.size, power, total, flaw, effort.block):
         sizes = _as_sizes(found, form)
         scaled = replace(sizes, values=sizes.values * deviation)

@@ -27,11 +27,12 @@ def _quadrature(
 ) -> tuple[Floats, Floats]:
     """Tones for a `psd` that is smooth between its `breaks`, from mode `low` to `high`."""
     inside = breaks[(breaks > low) & (breaks < high)]
-    edges = np.union1d(np.arange(math.ceil(low), high), [low, *inside, high])
+    edges = np.union1d(np.arange(math.ceil(low), high), np.append(inside, [low, high]))
     half = np.diff(edges)[:, None] / 2
     mode = (edges[:-1, None] + half * (1 + _NODES)).ravel()
     variance = psd(mode / duration) * (half * _WEIGHTS).ravel() / duration
-    return mode[variance > 0], variance[variance > 0]
+    has_power = variance > 0
+    return mode[has_power], variance[has_power]
 
 # %% ../../nbs/noise/05_measured.ipynb #5bf54b01
 _LOG_STEP = 0.12  # of the PSD from one break to the next, which keeps ∫ PSD² right to 0.1 %
@@ -174,9 +175,8 @@ class Line:
             return np.array([centre - 1, centre, centre + 1])
         farthest = math.asinh(1e4 * (centre + half + sampling.count) / half)
         wings = math.asinh(_FAR_WINGS)  # they hold under 1 % of the variance, and need less care
-        distance = half * np.sinh(
-            [*np.arange(0, wings, _LOG_STEP / 2), *np.arange(wings, farthest, 3 * _LOG_STEP)]
-        )
+        near, far = np.arange(0, wings, _LOG_STEP / 2), np.arange(wings, farthest, 3 * _LOG_STEP)
+        distance = half * np.sinh(np.append(near, far))
         return np.concatenate([centre - distance[distance < centre], centre + distance])
 
     def tones(self, low: float, high: float, sampling: Sampling) -> tuple[Floats, Floats]:

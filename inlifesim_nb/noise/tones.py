@@ -38,8 +38,8 @@ def _spread(mode: Floats, neighbours: int) -> tuple[NDArray[np.int64], Floats]:
     first = np.ceil(2 * mode - neighbours / 2)
     place = 2 * (first - 2 * mode) + neighbours - 1
     # The polynomials are as exact as the Bessel function, and ten times as fast.
-    weights = np.polynomial.polynomial.polyvander(place, 15) @ _bump_polynomials(neighbours)
-    return first.astype(np.int64)[:, None] + np.arange(neighbours), weights
+    weights = _bump_polynomials(neighbours).T @ np.polynomial.polynomial.polyvander(place, 15).T
+    return (first.astype(np.int64) + np.arange(neighbours)[:, None]).T, weights.T
 
 
 def _envelope(time: Floats, neighbours: int) -> Floats:
@@ -56,15 +56,13 @@ def autocovariance(mode: Floats, variance: Floats, lags: int) -> Complexes:
     """
     neighbours = 12
     points, weights = _spread(mode, neighbours)
-    shifted = variance * np.exp(1j * np.pi * mode)  # so that τ = ½ is time 0
-    lowest = points[:, 0].min(initial=0)
-    real, imaginary = (
-        np.bincount((points - lowest).ravel(), (part[:, None] * weights).ravel(), 2 * lags)
-        for part in (shifted.real, shifted.imag)
-    )
-    if real.size > 2 * lags:
+    lowest, highest = points[:, 0].min(initial=0), points[:, -1].max(initial=0)
+    if highest - lowest >= 2 * lags:
         raise ValueError(f"{lags} lags are too few for these tones")
-    grid = np.roll(real + 1j * imaginary, lowest)
+    shifted = variance * np.exp(1j * np.pi * mode)  # so that τ = ½ is time 0
+    grid = np.zeros(2 * lags, complex)
+    for point, weight in zip(points.T, weights.T, strict=True):
+        np.add.at(grid, point, shifted * weight)  # negative points wrap round, as the FFT wants
     step = np.arange(-lags // 2, lags // 2 + 1)
     return np.asarray(np.fft.ifft(grid, norm="forward")[step] / _envelope(step / lags, neighbours))
 

@@ -115,6 +115,12 @@ def _factor(given: Any, wanted: Any) -> float:
     return float(given.to(wanted))
 
 
+@lru_cache(maxsize=16)
+def _per_second(unit: Any) -> float:
+    """For a rate of electrons, of photons, or of nothing in particular."""
+    return float(unit.decompose().scale)
+
+
 def _si(value: Any, unit: Any) -> float:
     return float(value.value) * _factor(value.unit, unit)
 
@@ -185,13 +191,16 @@ _MEASURES = {
 }
 
 
+@lru_cache(maxsize=64)
+def _worth(kind: str, unit: Any) -> float:
+    return next(_factor(unit, m) * worth for m, worth in _MEASURES[kind] if unit.is_equivalent(m))
+
+
 def _size(kind: str, error: Any) -> float:
     """An error of this `kind` as a relative amplitude, or in rad at 10 µm."""
     if isinstance(error, float):
         return error
-    return next(
-        _si(error, m) * worth for m, worth in _MEASURES[kind] if error.unit.is_equivalent(m)
-    )
+    return float(error.value) * _worth(kind, error.unit)
 
 
 def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturbation:
@@ -387,7 +396,7 @@ def build_setup(keys: ScenarioKeys) -> Setup:
         waveband=waveband,
         sampling=sampling,
         perturbations=tuple(_perturbation(kind, x, sampling) for kind, x in errors.items()),
-        dark_current=float(dark.decompose().value),
+        dark_current=float(dark.value) * _per_second(dark.unit),
         warm_optics=(_si(temperature, u.K), emissivity) if emissivity else None,
         scales_with=scales_with,
         albedo=keys.planet.albedo if is_in_equilibrium else None,

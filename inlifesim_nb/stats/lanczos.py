@@ -75,7 +75,7 @@ class _Krylov:
 # %% ../../nbs/stats/10_lanczos.ipynb #8c7faddf
 _LARGEST_BASIS, _BASIS_BYTES = 1024, 100e6
 _SMALL_MISMATCH = 0.01  # of the known sum; up to here it is spread over all values
-_PROBE_BYTES = 4e6  # of the probes that are multiplied at once
+_PROBE_BYTES = 1.5e6  # of the probes that are multiplied at once; about what the cache holds
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,6 +49,12 @@ class Significant(Result):
     """A result whose filter has an exact law. The law is computed on first use."""
 
     _seen: Observation
+    _notes: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Every way in which the result lies outside the model, or its law is in doubt."""
+        return (*self._notes, *self._verdict.warnings)
 
     @cached_property
     def _verdict(self) -> Verdict:
@@ -109,18 +115,28 @@ class Budget(Significant):
     Attributes:
         scenario: What was observed.
         signal: The planet's differential rate, rms over a rotation.
-        noise: By source, then by kind, as in ``noise["star"]["second_order"]``. Both levels have
-            a ``"total"``. Systematic totals add the sources' coefficients, not their variances.
         seed: Of `t_n`, the only random number here.
     """
 
     scenario: Scenario
     signal: float
-    noise: dict[str, dict[str, float]]
     seed: int
     _seen: Observation
     _nu_for_t_n: float | None
-    warnings: tuple[str, ...]
+    _notes: tuple[str, ...]
+
+    @cached_property
+    def noise(self) -> dict[str, dict[str, float]]:
+        """By source, then by kind, as in ``noise["star"]["second_order"]``.
+
+        Both levels have a ``"total"``. Systematic totals add the sources' coefficients, not their
+        variances.
+        """
+        noise = {}
+        for source, variances in self._seen.by_source().items():
+            row = dict(zip(NOISE_KINDS, map(math.sqrt, variances[:, 0]), strict=True))
+            noise[source] = {**row, "total": math.hypot(*row.values())}
+        return noise
 
     @property
     def noise_total(self) -> float:
@@ -240,11 +256,6 @@ def budget(
     scenario, seed = Scenario.load(scenario), check_seed(seed)
     nu = None if nu is None else check_mixture(nu, 0, _SAMPLES)[0]
     seen = observe_band(setup_of(scenario))
-    noise = {}
-    for source, variances in seen.by_source().items():
-        row = dict(zip(NOISE_KINDS, map(math.sqrt, variances[:, 0]), strict=True))
-        noise[source] = {**row, "total": math.hypot(*row.values())}
-    signal = float(seen.detection.signal.rms[0, 0])
-    result = Budget(scenario, signal, noise, seed, seen, nu, observation_warnings(seen))
-    warn(result.warnings)
-    return result
+    signal, notes = float(seen.detection.signal.rms[0, 0]), observation_warnings(seen)
+    warn(notes)
+    return Budget(scenario, signal, seed, seen, nu, notes)

@@ -17,11 +17,12 @@ import numpy as np
 
 from ..core.checks import Floats, InputError
 from ..io.text import parse_quantity
+from ..noise.continuous import is_papers_case
 from ..scenario.keys import KEYS, Entry, rule_of
-from ..scenario.model import Scenario, value_of
+from ..scenario.model import Scenario, setup_of, value_of
 
 # %% ../../nbs/studies/11_scan.ipynb #d4ed558b
-_COARSE_STEP, _EVEN_STEPS, _EVERY_WHOLE_NUMBER = 1.25, 12, 50
+_COARSE_STEP, _SMOOTH_STEP, _EVEN_STEPS, _EVERY_WHOLE_NUMBER = 1.25, 2, 12, 50
 # More of these only ever helps, or only ever harms.
 _MONOTONIC = (
     ".rms",
@@ -37,7 +38,8 @@ _MONOTONIC = (
 class Dial:
     """A `key` that goes from `low` to `high` in `unit`, and now stands at `start`.
 
-    If it `is_monotonic`, a target can be crossed once at most.
+    If it `is_monotonic`, a target can be crossed once at most. If it `is_smooth`, the S/N has
+    no fine wiggles.
     """
 
     key: str
@@ -47,6 +49,7 @@ class Dial:
     high: float
     whole: bool
     is_monotonic: bool = False
+    is_smooth: bool = False
 
     @classmethod
     def of(cls, scenario: Scenario, key: str, is_best_filter: bool = True) -> "Dial":
@@ -73,7 +76,11 @@ class Dial:
         span = rule.span_for(unit)
         assert span is not None  # the scenario is valid
         is_monotonic = key == "planet.radius" or (is_best_filter and key.endswith(_MONOTONIC))
-        return cls(key, str(unit), start, *span.in_unit(unit), rule.whole, is_monotonic)
+        setup = setup_of(scenario)
+        is_smooth = key == "array.diameter" or (
+            key == "observation.duration" and is_papers_case(setup.perturbations, setup.sampling)
+        )
+        return cls(key, str(unit), start, *span.in_unit(unit), rule.whole, is_monotonic, is_smooth)
 
     def setting(self, value: float) -> dict[str, Any]:
         """The change that turns the dial to `value`."""
@@ -86,7 +93,9 @@ class Dial:
         least = (
             self.low if self.low > 0 else 1e-3 * min(abs(self.start) or math.inf, 1e-2 * self.high)
         )
-        count = math.ceil(math.log(self.high / least, _COARSE_STEP))
+        count = math.ceil(
+            math.log(self.high / least, _SMOOTH_STEP if self.is_smooth else _COARSE_STEP)
+        )
         sizes = np.geomspace(least, self.high, min(count, 200) + 1)
         values = [sizes, np.array([self.low, self.start])]
         if self.low <= 0:

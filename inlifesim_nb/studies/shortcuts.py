@@ -62,7 +62,7 @@ def smearing_loss(scene: Scene, detection: Detection, separation: Floats) -> Flo
     It is zero if integration is included, or if no planet can lose as much as `LARGEST_SMEARING`.
     """
     sampling, signal, bins = scene.errors.sampling, detection.signal, scene.bins
-    fastest = 2 * math.pi * scene.nuller.baselines.max() * separation.max() / bins.wavelength
+    fastest = fringe_phase(scene.nuller, bins.wavelength, separation).max(axis=0)
     cycles = fastest * np.maximum(
         1 / sampling.per_rotation, bins.width / bins.wavelength / (2 * math.pi)
     )

@@ -58,7 +58,12 @@ class Spectrum(Significant):
     t_correlated: float
     t_whitened: float
     _seen: Observation
-    warnings: tuple[str, ...]
+    _notes: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Every way in which the result lies outside the model, or either law is in doubt."""
+        return (*super().warnings, *self._whitened.warnings)
 
     @property
     def wavelength_um(self) -> Floats:

@@ -6,7 +6,6 @@
 __all__ = ['Survey', 'survey']
 
 # %% ../../nbs/studies/06_survey.ipynb #0d2f3ff9
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -124,8 +123,8 @@ def _with_results(
     added["detected_photon"] = statistics["t_photon"] >= threshold
     added["detected_gaussian"] = statistics[f"t_{filter}"] >= threshold
     added["detected"], added["habitable_zone"] = found["detected"] == 1, targets.is_habitable
-    flags = np.nan_to_num(found["flags"]).astype(int)
-    texts = np.array([Flag(value).text for value in range(flags.max() + 1)], object)[flags]
+    flags, which = np.unique(np.nan_to_num(found["flags"]).astype(int), return_inverse=True)
+    texts = np.array([Flag(value).text for value in flags.tolist()], object)[which]
     added["flag"] = np.where(targets.star < 0, "skipped: " + targets.problems, texts).astype(str)
 
     table = Table(source, copy=True, meta={})
@@ -169,6 +168,7 @@ _COUNTED = {
     Flag.FEW_PHOTONS: f"under {FEWEST_PHOTONS} photons are counted, so shot noise is not Gaussian",
     Flag.STAR_LARGER_THAN_THE_FIELD: STAR_TOO_LARGE,
     Flag.HABITABLE_ZONE_EXTRAPOLATED: NO_ZONE,
+    Flag.UNCERTAIN_SIGNIFICANCE: "the verdict rests on a significance uncertain by over 0.5 %",
 }
 
 
@@ -260,7 +260,8 @@ def survey(
         _with_results(read.sheet.table, targets, found, filter, threshold),
         targets.star >= 0,
     )
-    flagged = Counter(flag.text for value in found["flags"][good] for flag in Flag(int(value)))
+    flags = found["flags"][good].astype(int)
+    flagged = {flag.text: n for flag in Flag if (n := int(np.count_nonzero(flags & flag)))}
     if (skipped := np.flatnonzero(~good)).size:
         example = f"{read.sheet.place(skipped[0])}: {targets.problems[skipped[0]]}"
         notes.append(f"{skipped.size} of {count} rows are skipped, such as {example}")

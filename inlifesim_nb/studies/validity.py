@@ -19,6 +19,7 @@ from ..noise.broadband import Detection
 from ..noise.continuous import ContinuousInstability, Errors
 from ..noise.measured import Line, MeasuredSpectrum
 from ..noise.template import exposures_needed
+from ..optics.differential import unevenness
 from ..optics.habitable import ZONE_TEMPERATURES
 from ..optics.planet import EARTH_RANGE, Earth, Tabulated, brightness_temperature
 from ..optics.sources import Bins
@@ -43,8 +44,8 @@ _PLAUSIBLE_KELVIN = (120, 4000)
 
 def instrument_warnings(setup: Setup, bins: Bins, errors: Errors) -> Iterator[str]:
     """What holds for every star and planet that is observed in `bins`."""
-    unevenness = 1 if setup.mixing is None else (setup.mixing**2).sum(axis=2).max(axis=1)
-    largest = (errors.scaling(bins.wavelength) * np.sqrt(errors.variance * unevenness)).max(axis=0)
+    worst_collector = np.sqrt(errors.variance * unevenness(setup.mixing))
+    largest = (errors.scaling(bins.wavelength) * worst_collector).max(axis=0)
     for kind, rms, perturbation in zip(KINDS, largest, setup.perturbations, strict=True):
         if rms > _LARGEST_RMS:
             yield f"the {kind} rms reaches {rms:.2g}, too large for a second-order expansion"

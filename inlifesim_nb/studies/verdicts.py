@@ -25,7 +25,7 @@ from ..noise.smearing import automatic_exposures
 from ..optics.sources import Star, planck
 from ..scenario.setup import Setup
 from ..stats.law import QuadraticLaw
-from .scene import Scene, build_scene, errors_of
+from .scene import Scene, Verdict, build_scene, errors_of
 from inlifesim_nb.studies.shortcuts import (
     LARGEST_ALIASING,
     LARGEST_GRID_ERROR,
@@ -76,13 +76,13 @@ def _margin(threshold: float) -> float:
 
 def _verdict(
     scene: Scene, chosen: Filter, planet: int, zodi: float, threshold: float
-) -> tuple[bool, float]:
-    """From the cheapest argument that settles it; with the significance, if it came to that."""
+) -> bool | Verdict:
+    """From the cheapest argument that settles it; the full `Verdict`, if it came to that."""
     t, variances = float(chosen.statistic[planet]), chosen.variances[:, planet]
     share, is_conjugate = largest_share(scene.errors), scene.leak.is_conjugate
     heavy, light = _extreme_laws(variances, share, is_conjugate)
     if not is_conjugate and not light.reaches(t, threshold - _margin(threshold)):
-        return False, math.nan
+        return False
 
     def is_detected_at(most: float) -> bool:
         """Whether it is for sure, if no product holds more variance than `most`."""
@@ -92,39 +92,45 @@ def _verdict(
         return heavy.reaches(t, threshold + _margin(threshold))
 
     if heavy.reaches(t, threshold + _margin(threshold)):
-        return True, math.nan
+        return True
     if is_detected_at(scene.largest_product(chosen, planet, zodi) ** 2):
-        return True, math.nan
+        return True
     form, signal = scene.form(chosen, planet, zodi), float(chosen.signal[planet])
     if is_detected_at(form.largest_part):
-        return True, math.nan
+        return True
 
     shot = float(variances[0])
     for law in chain(islice(form_laws(form, shot, QUICK), 1), form_laws(form, shot)):
         if law.is_precise(signal):
             break
         if (verdict := law.verdict(signal, threshold)) is not None:
-            return verdict, math.nan
-    significance = law.significance(signal)
-    return significance >= threshold, significance
+            return verdict
+    return Verdict(signal, law)
 
 
-def judge(scene: Scene, chosen: Filter, zodi: Floats, threshold: float) -> tuple[Floats, Floats]:
-    """Each planet's verdict, and its significance where that had to be computed."""
+def judge(
+    scene: Scene, chosen: Filter, zodi: Floats, threshold: float
+) -> tuple[Floats, dict[int, Verdict]]:
+    """Whether each planet is detected, and the full `Verdict` of those that needed one."""
     t, is_conjugate = chosen.statistic, scene.leak.is_conjugate
-    detected, significance = (t >= threshold).astype(np.float64), np.full(t.size, np.nan)
+    detected, in_full = (t >= threshold).astype(np.float64), {}
     lowest = threshold - _margin(threshold) if is_conjugate else 0
     # Bernstein's inequality settles the clear detections without any integral.
-    share, depth = largest_share(scene.errors), -float(special.log_ndtr(-threshold))
+    depth = -float(special.log_ndtr(-threshold))
     squares = chosen.variances[2] if is_conjugate else 2 * chosen.variances[2]
-    largest = np.sqrt(share * squares / np.maximum(chosen.variance, 1e-300))
+    largest = np.sqrt(squares / np.maximum(chosen.variance, 1e-300))  # if one product held all
     doubtful = (t >= lowest) & (t > 0) & (t < math.sqrt(2 * depth) + largest * depth)
+    if doubtful.any():
+        largest *= math.sqrt(largest_share(scene.errors))
+        doubtful &= t < math.sqrt(2 * depth) + largest * depth
 
     for planet in map(int, np.flatnonzero(doubtful)):
-        detected[planet], significance[planet] = _verdict(
-            scene, chosen, planet, zodi[planet], threshold
-        )
-    return detected, significance
+        found = _verdict(scene, chosen, planet, zodi[planet], threshold)
+        if isinstance(found, Verdict):
+            detected[planet], in_full[planet] = found.significance >= threshold, found
+        else:
+            detected[planet] = found
+    return detected, in_full
 
 # %% ../../nbs/studies/10_verdicts.ipynb #77c51419
 class Flag(enum.IntFlag):
@@ -140,6 +146,7 @@ class Flag(enum.IntFlag):
     BEYOND_THE_PERIODIC_MODEL = enum.auto()
     FEW_PHOTONS = enum.auto()
     STAR_LARGER_THAN_THE_FIELD = enum.auto()
+    UNCERTAIN_SIGNIFICANCE = enum.auto()
 
     @property
     def text(self) -> str:
@@ -187,7 +194,10 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
     flux = dilution[:, None] * emission
     detection = scene.detect(scene.rates(separation, flux), zodi)
     chosen = getattr(detection, visit.filter)
-    detected, significance = judge(scene, chosen, zodi, visit.threshold)
+    detected, in_full = judge(scene, chosen, zodi, visit.threshold)
+    significance, is_uncertain = np.full(zodi.size, np.nan), np.zeros(zodi.size, bool)
+    for row, verdict in in_full.items():
+        significance[row], is_uncertain[row] = verdict.significance, bool(verdict.warnings)
 
     outside = ~scene.nuller.sees(separation, bins.wavelength)
     sizes = {
@@ -207,6 +217,7 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
         Flag.BEYOND_THE_PERIODIC_MODEL: (sizes["grid"] > LARGEST_GRID_ERROR) & ~is_aliased,
         Flag.FEW_PHOTONS: has_few_photons(detection),
         Flag.STAR_LARGER_THAN_THE_FIELD: np.full(zodi.size, fills_the_field(setup, bins)),
+        Flag.UNCERTAIN_SIGNIFICANCE: is_uncertain,
     }
     return {
         "statistics": four_statistics(detection).T,
