@@ -43,13 +43,15 @@ lab: .venv/.lab  ## Open the notebooks in JupyterLab
 bench: .venv/.base  ## Speed and memory against plain NumPy; GROUPS=budget picks groups
 	$(BIN)/python benchmarks/run.py $(GROUPS)
 
-wheel-check: .venv/.dev  ## Install the built wheel afresh, and run it outside the checkout
+wheel-check: .venv/.dev  ## Run the built wheel outside the checkout, on the oldest libraries allowed
 	@work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && \
 	$(BIN)/python -m build --outdir "$$work" . > "$$work/build.log" && \
-	$(PYTHON) -m venv "$$work/env" && "$$work/env/bin/pip" install -q "$$work"/*.whl && \
+	$(BIN)/python scripts/oldest.py > "$$work/oldest.txt" && \
+	$(PYTHON) -m venv "$$work/env" && \
+	"$$work/env/bin/pip" install -q --no-compile -c "$$work/oldest.txt" \
+		"$$(echo "$$work"/*.whl)[cluster,files]" && \
 	cd "$$work" && ! env/bin/python -c "import nbdev" 2> /dev/null && \
-	env/bin/inlifesim-nb budget table-2 && \
-	env/bin/inlifesim-nb bootstrap --nu 36 --ratio 1 --draws 1e5
+	env/bin/python "$(CURDIR)/scripts/smoke.py"
 
 .venv/.base: settings.ini setup.py pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -57,7 +59,7 @@ wheel-check: .venv/.dev  ## Install the built wheel afresh, and run it outside t
 	@touch $@
 
 .venv/.dev: .venv/.base
-	$(BIN)/pip install -q -e ".[dev,cluster,widgets]"
+	$(BIN)/pip install -q -e ".[dev,cluster,files,widgets]"
 	@touch $@
 
 .venv/.lab: .venv/.dev

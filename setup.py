@@ -19,6 +19,6 @@ setup(
     install_requires=settings["requirements"].split(),
     extras_require={
         extra: settings[f"{extra}_requirements"].split()
-        for extra in ("cluster", "widgets", "lab", "dev")
+        for extra in ("cluster", "files", "widgets", "lab", "dev")
     },
 )

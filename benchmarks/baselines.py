@@ -102,3 +102,7 @@ def bootstrap(draws, nu=36, ratio=1, samples=50, batch=500):
         spread = np.sqrt(samples / (samples - 2) * noise.var(axis=1))
         values.append((x[:, 0] - noise.mean(axis=1)) / spread)
     return np.concatenate(values)
+
+
+def read_table(path):
+    return np.genfromtxt(path, dtype=None, delimiter="\t", names=True, encoding="utf-8")

@@ -20,6 +20,7 @@ import numpy as np
 from astropy.table import Table
 
 import inlifesim_nb as il
+from inlifesim_nb.core.storage import save_table
 from inlifesim_nb.noise import continuous, resolve, timeseries
 from inlifesim_nb.noise.spectra import instability
 from inlifesim_nb.stats import samplers
@@ -323,7 +324,48 @@ def survey():
     row("the same, memory", f"{memory:.0f} MB", "500 MB", memory <= 500)
 
 
-GROUPS = [budget, statistics, series, vectorisation, design, real, survey]
+def p_pop(rows):
+    """Made-up rows with as many columns as P-Pop writes, to its five decimals."""
+    table, rng = population(1000, rows), np.random.default_rng(1)
+    for index in range(29 - len(table.columns)):
+        table[f"other{index}"] = rng.lognormal(0, 2, rows)
+    table["Stype"] = np.array([*"FGKM"])[rng.integers(4, size=rows)]
+    table.round(5)
+    return table
+
+
+def files():
+    with tempfile.TemporaryDirectory() as folder:
+        table, output = p_pop(10**5), Path(folder, "out.ecsv")
+        for name in ("photon", "independent", "correlated", "whitened", "baseline"):
+            table[name] = np.ma.masked_array(np.sqrt(table["Rp"] + len(name)), table["z"] > 99)
+        ours, astropys = shortest(
+            lambda: save_table(table, output, "Survey", {}),
+            lambda: table.write(output, overwrite=True),
+            repeats=1,
+        )
+        timed("10⁵ rows of a survey, written as ECSV", ours, astropys, "astropy", 10)
+
+        small, large = Path(folder, "small.txt"), Path(folder, "large.txt")
+        p_pop(10**5).write(small, format="ascii.tab")
+        header, rows = small.read_text().split("\n", 1)
+        large.write_text(f"{header}\n{rows * 10}")
+        plain = 10 * seconds(lambda: baselines.read_table(small), 1)
+        runs = [subprocess.check_output([sys.executable, "-c", READ, large]) for _ in range(3)]
+        wall, memory = min(tuple(map(float, printed.split())) for printed in runs)
+        timed("10⁶ rows of P-Pop, read", wall, plain, "NumPy `genfromtxt`, scaled", 12)
+        row("the same, memory", f"{memory:.0f} MB", "1200 MB", memory <= 1200)
+
+
+READ = """
+import re, sys, time
+from inlifesim_nb.io.catalogue import read_catalogue
+start = time.perf_counter()
+assert len(read_catalogue(sys.argv[1]).sheet.table) == 10**6
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(time.perf_counter() - start, int(peak) / 1000)
+"""
+GROUPS = [budget, statistics, series, vectorisation, design, real, files, survey]
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", il.ValidityWarning)

@@ -1,22 +1,31 @@
 """Clusters, kills and Ctrl-C, with real processes on this machine's loopback address."""
 
+import logging
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from cases import population
 from conftest import COMMAND
 from distributed import Client, LocalCluster
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import inlifesim_nb as il
+from inlifesim_nb.cli import app
+from inlifesim_nb.core.checkpoints import Checkpoint, remove_checkpoint
+from inlifesim_nb.core.chunks import Execution, run_chunks
 
 pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
 
@@ -147,3 +156,162 @@ def test_kernels_work_from_a_read_only_install(has_user_cache, tmp_path):
         str(il.stats.bootstrap(36, 1, 1e4).t_alpha[4]),
     ]
     assert any(tmp_path.rglob("*.nbi")) == has_user_cache
+
+
+def test_a_survey_that_would_start_processes_runs_in_a_pool():
+    program = """
+import multiprocessing, warnings
+import inlifesim_nb as il
+from inlifesim_nb.core import chunks
+chunks._CHUNKS_PER_PROCESS = 1  # so that two chunks count as a large run
+warnings.simplefilter("ignore")
+stars = {"Ds": [10 + x / 9 for x in range(40)], "Rs": [1] * 40, "Ts": [5778] * 40}
+def count(): return il.survey(stars, threads=2).yields["exact"]["mean"]
+with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply(count))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "40.0\n"
+
+
+def assert_one_line(process, *words):
+    lines = [x for x in process.communicate(timeout=120)[1].splitlines() if x.strip()]
+    lines = [x for x in lines if not x.startswith("survey:")]  # the progress bar
+    assert process.returncode == 1 and len(lines) == 1, lines
+    assert all(word in lines[0] for word in ("error: ", "out.ecsv.checkpoint", *words))
+
+
+@contextmanager
+def running_survey(folder, *options):
+    population(40, 8000).write(folder / "planets.csv")
+    command = [*COMMAND, "survey", "planets.csv", "--output", "out.ecsv", *options]
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(lambda: chunks(folder / "out.ecsv.checkpoint") or process.poll() is not None)
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_killed_worker_gives_one_line(tmp_path):
+    with running_survey(tmp_path, "--threads", "2") as process:
+        children = psutil.Process(process.pid).children()
+        next(x for x in children if "popen_loky" in " ".join(x.cmdline())).kill()
+        assert_one_line(process, "a worker was killed")
+
+
+def test_a_killed_scheduler_gives_one_line(tmp_path):
+    dask, quiet = Path(sys.executable).with_name("dask"), {"stderr": subprocess.DEVNULL}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", tmp_path / "where.json"]
+    servers = [
+        subprocess.Popen(
+            [dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *local],
+            **quiet,
+        ),
+        subprocess.Popen(
+            [
+                dask,
+                "worker",
+                "--no-nanny",
+                "--nthreads",
+                "1",
+                "--dashboard-address",
+                "127.0.0.1:0",
+                *local,
+            ],
+            cwd=tmp_path,
+            **quiet,
+        ),
+    ]
+    try:
+        wait_for(lambda: local[-1].exists() and local[-1].read_text().strip().endswith("}"))
+        with Client(scheduler_file=str(local[-1])) as client:
+            client.wait_for_workers(1)
+            address = client.scheduler.address
+        with running_survey(tmp_path, "--scheduler", address) as process:
+            servers[0].kill()
+            assert_one_line(process, "scheduler")
+    finally:
+        for server in servers:
+            server.kill()
+            server.wait()
+
+
+def run(work, count=3, **execution):
+    found, options = [], {"inputs": 1, "execution": Execution(**execution), "label": "test"}
+    run_chunks(work, int, count, lambda _, chunk: found.append(int(chunk["x"])), **options)
+    return found
+
+
+def test_running_out_of_memory_names_the_checkpoint(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(app, "app", lambda **_: run(lambda _: np.empty(2**58), checkpoint=tmp_path))
+    with pytest.raises(SystemExit, match="1"), warnings.catch_warnings():
+        app.main()
+    logging.disable(logging.NOTSET)
+    printed = capsys.readouterr().err
+    assert printed.startswith("error: out of memory") and str(tmp_path) in printed
+    assert printed.count("\n") == 1
+
+
+def test_runs_that_share_a_checkpoint(tmp_path):
+    folder = tmp_path / "chunks"
+    first, second = Checkpoint(folder, "ours"), Checkpoint(folder, "ours")
+    first.save(0, {"x": np.array(1)})
+    remove_checkpoint(folder)
+    second.save(1, {"x": np.array(2)})
+    assert Checkpoint(folder, "ours").load(1) == {"x": 2}
+    remove_checkpoint(folder)
+    stranger = Checkpoint(folder, "other inputs")
+    stranger.save(2, {"x": np.array(9)})
+    second.save(3, {"x": np.array(4)})
+    assert second.load(2) is None and stranger.load(3) is None
+    for _ in range(2):
+        remove_checkpoint(folder)
+    assert not list(tmp_path.iterdir())
+
+
+def test_overlapping_runs_give_the_linear_algebra_its_threads_back():
+    def threads():
+        return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
+
+    started, first_is_done = [threading.Event(), threading.Event()], threading.Event()
+
+    def work(which, wait_until):
+        started[which].set()
+        assert wait_until.wait(60)
+        return {"x": np.array(max(threads()))}
+
+    with ThreadPoolExecutor(1) as pool:
+        limits = pool.submit(threadpool_limits, 2).result()
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(run, lambda _: work(0, started[1]), 1)
+        assert started[0].wait(60)
+        second = pool.submit(run, lambda _: work(1, first_is_done), 1)
+        during = first.result()
+        first_is_done.set()
+        during, after = during + second.result(), threads()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(limits.restore_original_limits)
+    assert (during, after) == ([1, 1], {2})
+
+
+def test_a_cache_that_is_damaged_or_cannot_be_written_only_costs_time(tmp_path):
+    kernel = "from inlifesim_nb.core.jit import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+    (tmp_path / "small.py").write_text(kernel)
+    program = """
+import importlib, pathlib, resource, small
+small.twice(1)
+for pattern in ("*.nbc", "*.nbi"):
+    files = list(pathlib.Path().rglob(pattern))
+    for file in files: file.write_bytes(file.read_bytes()[:50])
+    print(len(files), importlib.reload(small).twice(2))
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # as a full disk
+print(importlib.reload(small).twice(1.5))
+"""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": ""}
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.stdout.split(), done.stderr) == (["1", "4", "1", "4", "3.0"], "")

@@ -34,13 +34,13 @@ def test_a_saved_spectrum_holds_its_covariance(suffix, tmp_path):
 
 
 def test_an_interrupted_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def interrupted(self, path, **options):
-        Path(path).write_text("half")
+    def interrupted(table, stream, progress):
+        stream.write("half")
         raise KeyboardInterrupt
 
     il.budget().save(file := tmp_path / "budget.ecsv")
     before = file.read_bytes()
-    monkeypatch.setattr(Table, "write", interrupted)
+    monkeypatch.setattr("inlifesim_nb.core.ecsv.write_ecsv", interrupted)
     with pytest.raises(KeyboardInterrupt):
         il.budget("table-2").save(file)
     assert file.read_bytes() == before and list(tmp_path.iterdir()) == [file]
@@ -67,7 +67,7 @@ def test_files_of_format_1_still_open():
 
 
 def test_a_file_name_stays_text_in_jupyter(tmp_path):
-    (file := tmp_path / "<img src=x>.txt").write_text("9 1e9\n11 1e9\n")
+    (file := tmp_path / "<img src=x>.txt").write_text("9 1e4\n11 1e4\n")
     with pytest.warns(il.ValidityWarning):
         spectrum = {"file": file, "wavelength_unit": "um", "flux_unit": "ph/s/m2/um"}
         shown = il.budget({"planet.spectrum": spectrum})._repr_html_()

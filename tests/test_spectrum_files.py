@@ -100,7 +100,7 @@ def test_a_messy_file_gives_the_clean_result(text, keys, encoding, tmp_path):
         (lines("{} {}", ROWS[:2]), UNITS, "covers 8.5 to 9.5 µm, but 9.85 to 10.15"),
         (lines("{} {}") + "13 oops\n", UNITS, "line 5, column 2: 'oops'"),
         (lines("{} {}") + "13 nan\n", UNITS, "line 5"),
-        (lines("{} {}") + "13 -1\n", UNITS, "line 5"),
+        (lines("{} {}") + "10.2 -1\n", UNITS, "negative at 10.2 µm"),
         (lines("{} {}") + "13\n", UNITS, "line 5: not as many cells"),
         ("8 x\n" + lines("{} {}"), UNITS, "line 1"),
         (lines("{} {}") + "9.5 0.1\n", UNITS, "a second, different value"),
@@ -148,9 +148,11 @@ def test_nasa_psg_output(third_party):
         il.spectrum(earth)
     both = {"planet.spectrum": {"file": third_party("psg_star_and_planet.txt")}}
     band = {"band": {"wavelength": "1 um", "width": "0.01 um"}}
-    columns = [{}, *({"planet.spectrum.column": name} for name in ("Exoplanet", "Total"))]
-    default, planet, total = (observed({**both, **band, **x}).flux[0] for x in columns)
-    assert default == planet < 1e-8 * total
+    columns = [{}, {"planet.spectrum.column": "Exoplanet"}]
+    default, planet = (observed({**both, **band, **x}).flux[0] for x in columns)
+    assert default == planet
+    with pytest.raises(il.InputError, match="as bright as its star: check its unit and its column"):
+        observed({**both, **band, "planet.spectrum.column": "Total", "star.distance": "20 pc"})
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ __all__ = ['app', 'main']
 
 # %% ../../nbs/cli/02_app.ipynb #6183c31e
 import io
-import shutil
+import logging
 import sys
 import warnings
 from pathlib import Path
@@ -18,7 +18,10 @@ import typer
 
 import inlifesim_nb as il
 from . import options as o
+from ..core.checkpoints import remove_checkpoint
 from ..core.checks import InputError, ValidityWarning
+from ..core.chunks import RunError
+from ..core.console import printable
 from ..core.storage import check_output, package_version
 
 # %% ../../nbs/cli/02_app.ipynb #a78dbbab
@@ -48,7 +51,15 @@ def _program(
 @app.command("init")
 def _init(preset: o.ScenarioName = "earth-twin", settings: o.Settings = None) -> None:
     """Print a commented scenario file."""
-    print(o.load_scenario(preset, settings).to_toml(), end="")
+    from inlifesim_nb.scenario.model import setup_of
+
+    scenario = o.load_scenario(preset, settings)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # it goes into a file, and TOML is UTF-8
+    for line in scenario.to_toml().splitlines():
+        print(printable(line, sys.stdout))
+    for note in setup_of(scenario).notes:
+        o.tell("warning", note)
 
 
 @app.command("budget")
@@ -63,7 +74,7 @@ def _budget(
 ) -> None:
     """The noise budget and the significance in one bin."""
     loaded = o.load_scenario(scenario, settings)
-    o.deliver(lambda: il.budget(loaded, nu=nu, seed=seed), as_json, plot, output)
+    o.deliver(lambda: il.budget(loaded, nu=nu, seed=seed), as_json, plot, output, loaded)
 
 
 @app.command("spectrum")
@@ -75,7 +86,8 @@ def _spectrum(
     output: o.Output = None,
 ) -> None:
     """The budget in every bin, and all bins combined."""
-    o.deliver(lambda: il.spectrum(o.load_scenario(scenario, settings)), as_json, plot, output)
+    loaded = o.load_scenario(scenario, settings)
+    o.deliver(lambda: il.spectrum(loaded), as_json, plot, output, loaded)
 
 
 @app.command("simulate")
@@ -103,7 +115,11 @@ def _simulate(
     options |= {"threads": threads, "client": scheduler, "checkpoint": checkpoint}
     loaded = o.load_scenario(scenario, settings)
     o.deliver(
-        lambda: il.simulate(loaded, keep_series=keep_series, **options), as_json, plot, output
+        lambda: il.simulate(loaded, keep_series=keep_series, **options),
+        as_json,
+        plot,
+        output,
+        loaded,
     )
 
 
@@ -123,7 +139,11 @@ def _require(
     options: dict[str, Any] = {"vary": vary, "waveband": waveband, "filter": filter}
     loaded = o.load_scenario(scenario, settings)
     o.deliver(
-        lambda: il.require(loaded, significance=significance, **options), as_json, plot, output
+        lambda: il.require(loaded, significance=significance, **options),
+        as_json,
+        plot,
+        output,
+        loaded,
     )
 
 
@@ -162,19 +182,20 @@ def _sweep(
         raise InputError("--vary names the same key twice")
     options: dict[str, Any] = {"target": target, "waveband": waveband, "filter": filter}
     loaded = o.load_scenario(scenario, settings)
-    o.deliver(lambda: il.sweep(loaded, grids, **options), as_json, plot, output)
+    o.deliver(lambda: il.sweep(loaded, grids, **options), as_json, plot, output, loaded)
 
 # %% ../../nbs/cli/02_app.ipynb #aab48415
 @app.command("survey")
 def _survey(
-    catalogue: Annotated[Path, typer.Argument(help="A P-Pop population or a star list.")],
+    catalogue: Annotated[Path, typer.Argument(help="A population of planets, or a star list.")],
     output: Annotated[Path, o.option(metavar="FILE", help="The rows, as .ecsv, .fits or .csv.")],
     scenario: o.ScenarioName = "earth-twin",
     settings: o.Settings = None,
     threshold: Annotated[float, o.option(help="The significance of a detection.")] = 7.0,
     filter: o.FilterName = "correlated",
     column: Annotated[
-        list[str] | None, o.option(metavar="ROLE=NAME", help="Name a column; may be repeated.")
+        list[str] | None,
+        o.option(metavar="ROLE=NAME[UNIT]", help="Name a column, or none; may be repeated."),
     ] = None,
     threads: o.Threads = None,
     scheduler: o.Scheduler = None,
@@ -183,17 +204,18 @@ def _survey(
     plot: o.Plot = None,
 ) -> None:
     """The yield of a catalogue, with and without instrumental noise."""
-    output = check_output(output)
-    if output.resolve() == catalogue.expanduser().resolve():
-        raise InputError(f"--output {output} would overwrite the catalogue")
+    inputs = [("the catalogue", str(catalogue.expanduser()))]
+    output = check_output(output, inputs=inputs)
     folder = checkpoint or output.with_name(f"{output.name}.checkpoint")
     options: dict[str, Any] = {"threshold": threshold, "filter": filter, "checkpoint": folder}
     options |= {"threads": threads, "client": scheduler}
     options["columns"] = dict(o.assignment(text, "--column") for text in column or ())
     loaded = o.load_scenario(scenario, settings)
-    o.deliver(lambda: il.survey(catalogue, loaded, **options), as_json, plot, output)
+    o.deliver(
+        lambda: il.survey(catalogue, loaded, **options), as_json, plot, output, loaded, inputs
+    )
     if checkpoint is None:
-        shutil.rmtree(folder)
+        remove_checkpoint(folder)
 
 # %% ../../nbs/cli/02_app.ipynb #64b2f4b8
 @app.command("correct", context_settings={"ignore_unknown_options": True})  # T may be negative
@@ -256,13 +278,14 @@ def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console without Greek letters
+            stream.reconfigure(errors="backslashreplace")  # what `printable` has not seen
+    logging.disable(logging.ERROR)  # Dask logs tracebacks for what we report in one line
     warnings.simplefilter("ignore", ValidityWarning)  # each result prints its own
     try:
         app(prog_name="inlifesim-nb")
     except InputError as error:
         o.tell("error", error)
         sys.exit(2)
-    except OSError as error:
-        o.tell("error", error)
+    except (OSError, MemoryError, RunError) as error:
+        o.tell("error", str(error) or "out of memory")
         sys.exit(1)

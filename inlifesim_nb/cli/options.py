@@ -9,16 +9,16 @@ __all__ = ['ScenarioName', 'Settings', 'AsJson', 'Plot', 'Output', 'Seed', 'Draw
 
 # %% ../../nbs/cli/01_options.ipynb #06d441f0
 import json
-import re
 import sys
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..core.checks import InputError
+from ..core.console import printable
 from ..core.result import Result
 from ..core.storage import check_output
 
@@ -78,21 +78,26 @@ def load_scenario(name: str, settings: list[str] | None) -> "Scenario":
 
 # %% ../../nbs/cli/01_options.ipynb #77ab31fa
 def tell(kind: str, message: object) -> None:
-    """One line on standard error. Control characters from a user's text are made harmless."""
-    line = re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(message))
-    print(f"{kind}: {line}", file=sys.stderr)
+    """One line on standard error."""
+    print(printable(f"{kind}: {message}", sys.stderr), file=sys.stderr)
 
 
 def deliver(
-    compute: Callable[[], Result], as_json: bool, plot: Path | None, output: Path | None
+    compute: Callable[[], Result],
+    as_json: bool,
+    plot: Path | None,
+    output: Path | None,
+    scenario: "Scenario | None" = None,
+    other_inputs: Sequence[tuple[str, str]] = (),
 ) -> None:
     """Compute a result, write the files that were asked for, and print it."""
+    inputs = [*other_inputs, *(scenario._input_files() if scenario else ())]
     if output:
-        check_output(output)
+        check_output(output, inputs=inputs)
     if plot:
         from inlifesim_nb.plots.figures import PICTURE_SUFFIXES, save_figure
 
-        check_output(plot, PICTURE_SUFFIXES)
+        check_output(plot, PICTURE_SUFFIXES, inputs)
     result = compute()
     if output:
         result.save(output)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Singles', 'Complexes', 'PathLike', 'InputError', 'ValidityWarning', 'warn', 'check_number', 'check_count',
-           'check_seed', 'check_memory', 'check_file', 'suggest']
+           'check_unmasked', 'check_seed', 'check_memory', 'check_bytes', 'check_file', 'suggest']
 
 # %% ../../nbs/core/01_checks.ipynb #ddeac81f
 import difflib
@@ -56,6 +56,13 @@ def check_count(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def check_unmasked(name: str, value: Any) -> Any:
+    """Return `value`, unless it has masked entries. NumPy would take those for numbers."""
+    if np.any(getattr(value, "mask", False) if isinstance(value, np.ndarray) else False):
+        raise InputError(f"{name}: a value is masked, which means that it is missing")
+    return value
+
+
 def check_seed(seed: int | None) -> int:
     """Return the seed of a run. `None` draws a fresh one, which the result records."""
     if seed is None:
@@ -76,6 +83,12 @@ def check_memory(needed: float, what: str, advice: str) -> None:
         )
 
 
+def check_bytes(what: str, size: float, megabytes: float) -> None:
+    """Refuse a `size` in bytes that is above `megabytes`."""
+    if size > megabytes * 1e6:
+        raise InputError(f"{what}: {size / 1e6:.4g} MB is past the limit of {megabytes:g} MB")
+
+
 def check_file(path: PathLike, megabytes: float) -> Path:
     """Return `path`, if it is a readable file of at most `megabytes`."""
     file = Path(path).expanduser()
@@ -83,9 +96,7 @@ def check_file(path: PathLike, megabytes: float) -> Path:
         raise InputError(f"{file}: {'not a file' if os.path.exists(file) else 'no such file'}")
     if not os.access(file, os.R_OK):
         raise InputError(f"{file}: no permission to read it")
-    size = file.stat().st_size / 1e6
-    if size > megabytes:
-        raise InputError(f"{file}: {size:.4g} MB is past the limit of {megabytes:g} MB")
+    check_bytes(str(file), file.stat().st_size, megabytes)
     return file
 
 

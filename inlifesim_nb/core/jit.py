@@ -7,19 +7,40 @@ __all__ = ['kernel']
 
 # %% ../../nbs/core/04_jit.ipynb #d8794dbc
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 # %% ../../nbs/core/04_jit.ipynb #5d6d8ace
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+_NumbasCache: Any = FunctionCache  # it has no type annotations
+
+
+class _OptionalCache(_NumbasCache):  # type: ignore[misc]
+    """Numba's cache, whose failures cost time and nothing else."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged file raises many kinds
+            with suppress(OSError):
+                self.flush()  # so that the next run finds a sound one
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile `function` with numba, so that threads can run it side by side."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        compiled = numba.njit(cache=function.__module__ != "__main__", **options)(function)
-    except RuntimeError:  # no folder can hold the cache
-        compiled = numba.njit(**options)(function)
+    compiled: Any = numba.njit(**options)(function)
+    if function.__module__ != "__main__":
+        with suppress(RuntimeError, OSError):  # no folder can hold the cache
+            compiled._cache = _OptionalCache(function)  # what cache=True does
     return cast(_Function, compiled)

@@ -9,6 +9,7 @@ __all__ = ['Report', 'jsonable', 'make_table', 'Result']
 import html
 import io
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .checks import PathLike
-from .storage import save_table
+from .console import printable
+from .storage import check_output, save_table
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -34,8 +36,11 @@ class Report:
     facts: Sequence[tuple[str, str]] = ()
 
     def text(self) -> str:
-        """The report for a terminal."""
+        """The report for standard output, in the letters that it can show."""
         from rich import box, console, table
+
+        def shown(text: str) -> str:
+            return printable(text, sys.stdout)
 
         # Wide enough never to cut a number short.
         screen = console.Console(
@@ -43,14 +48,14 @@ class Report:
         )
         grid = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1))
         for index, name in enumerate(self.header):
-            grid.add_column(name, justify="right" if index else "left")
+            grid.add_column(shown(name), justify="right" if index else "left")
         for row in self.rows:
-            grid.add_row(*row)
+            grid.add_row(*map(shown, row))
         drawn = ["".join(part.text for part in line) for line in screen.render_lines(grid)]
-        width = max((len(label) for label, _ in self.facts), default=0)
-        facts = [f"{label:<{width}}  {value}" for label, value in self.facts]
+        width = max((len(shown(label)) for label, _ in self.facts), default=0)
+        facts = [f"{shown(label):<{width}}  {value}" for label, value in self.facts]
         blocks = [[self.title], drawn if self.rows else [], facts]
-        return "\n\n".join("\n".join(map(str.rstrip, block)) for block in blocks if block)
+        return "\n\n".join("\n".join(shown(x).rstrip() for x in block) for block in blocks if block)
 
     def html(self, notes: Sequence[str] = ()) -> str:
         """The report for Jupyter, with `notes` beneath."""
@@ -112,17 +117,26 @@ class Result(ABC):
     def _provenance(self) -> dict[str, Any]:
         inputs = {"seed": getattr(self, "seed", None)}
         if scenario := getattr(self, "scenario", None):
-            inputs["scenario"] = scenario.to_dict()
+            inputs["scenario"] = scenario._stored()
         return inputs
+
+    def _input_files(self) -> list[tuple[str, str]]:
+        """What `save` must not replace; see `check_output`."""
+        scenario = getattr(self, "scenario", None)
+        return scenario._input_files() if scenario else []
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints: plain values, rates in ph/s, `None` where not finite."""
         return dict(jsonable({**self._summary(), "warnings": self.warnings}))
 
-    def save(self, path: PathLike) -> None:
-        """Write the table to a ``.ecsv``, ``.fits`` or ``.csv`` file. See `load_result`."""
+    def save(self, path: PathLike, *, progress: bool = True) -> None:
+        """Write the table to a ``.ecsv``, ``.fits`` or ``.csv`` file. See `load_result`.
+
+        The file must not be one of the result's inputs. With `progress`, a long write shows a bar.
+        """
+        check_output(path, inputs=self._input_files())
         meta = {**self._provenance(), "summary": self.to_dict()}
-        save_table(self._stored_table(), path, type(self).__name__, meta)
+        save_table(self._stored_table(), path, type(self).__name__, meta, progress)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result on `ax`, or on a new figure, and return the axes."""

@@ -6,11 +6,11 @@
 __all__ = ['FORMAT_VERSION', 'package_version', 'check_output', 'replacing', 'save_table', 'load_result']
 
 # %% ../../nbs/core/02_storage.ipynb #4820986b
-import csv
 import json
+import locale
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
@@ -36,9 +36,19 @@ def package_version() -> str:
     return metadata.version("inlifesim_nb")
 
 
-def check_output(path: PathLike, suffixes: tuple[str, ...] = _SUFFIXES) -> Path:
-    """Return `path`, if a file of one of the types `suffixes` can be written there."""
+def check_output(
+    path: PathLike, suffixes: tuple[str, ...] = _SUFFIXES, inputs: Iterable[tuple[str, str]] = ()
+) -> Path:
+    """Return `path`, if a file of one of the types `suffixes` can be written there.
+
+    It must be none of the `inputs`, each of which is a description and a path.
+    """
     file = Path(path).expanduser()
+    for what, other in inputs:
+        if os.path.realpath(file) == os.path.realpath(other) or (
+            file.exists() and os.path.exists(other) and file.samefile(other)
+        ):
+            raise InputError(f"{file} would overwrite {what}: choose another name")
     if file.suffix.lower() not in suffixes:
         raise InputError(f"{file}: wanted a name that ends in {', '.join(suffixes)}")
     if not file.parent.is_dir():
@@ -59,45 +69,31 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 # %% ../../nbs/core/02_storage.ipynb #e038f47d
-def _spreadsheet_cell(value: Any) -> Any:
-    if isinstance(value, bytes):
-        value = value.decode("utf-8", "replace")
-    if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"
-    return value
-
-
-def _write_csv(table: "Table", path: Path) -> None:
-    flat: dict[str, Any] = {}
-    for name, column in table.columns.items():
-        parts = np.ma.asarray(column).reshape(len(table), -1).T  # an array column becomes several
-        flat |= {f"{name}_{i}" if column.ndim > 1 else name: x for i, x in enumerate(parts, 1)}
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(map(_spreadsheet_cell, flat))
-        for start in range(0, len(table), 1000):
-            columns = (column[start : start + 1000].tolist() for column in flat.values())
-            writer.writerows(map(_spreadsheet_cell, row) for row in zip(*columns, strict=True))
-
-
 def _write_fits(table: "Table", path: Path) -> None:
     from astropy.io import fits
-    from astropy.table import MaskedColumn, Table
+    from astropy.table import Column, MaskedColumn, Table
 
-    plain, described = Table(), []
+    plain, described, masked = Table(), [], {}
     for index, column in enumerate(table.itercols()):
         values = np.asarray(column)
-        if values.dtype.kind in "UO":
-            values = np.char.encode(values.astype(str), "utf-8")
+        if values.dtype.kind == "U":
+            values = np.char.encode(np.where(np.ma.getmaskarray(column), "", values), "utf-8")
         try:
             unit = column.unit.to_string("fits") if column.unit else None
         except ValueError:
             unit = None
         fits_can_name = column.name.isascii() and column.name.isprintable()
         name = column.name if fits_can_name and len(column.name) < 60 else f"column_{index}"
+        name = f"column_{index}" if name.upper() in map(str.upper, plain.colnames) else name
         plain[name] = MaskedColumn(values, mask=np.ma.getmask(column), unit=unit)
+        if values.dtype.kind in "biu" and np.ma.is_masked(column):  # FITS cannot mark these
+            masked[str(index)] = np.flatnonzero(column.mask).tolist()
+        if values.dtype.kind in "biu":
+            plain[name] = Column(values, unit=unit)
         described.append([column.name, None if column.unit is None else str(column.unit)])
-    text = json.dumps({"meta": table.meta, "columns": described}).encode()
+    notes = {x.name: x.description for x in table.itercols() if x.description}
+    stored = {"meta": table.meta, "columns": described, "masked": masked, "descriptions": notes}
+    text = json.dumps(stored).encode()
     extra = fits.ImageHDU(np.frombuffer(text, np.uint8), name="INLIFE")
     fits.HDUList([fits.PrimaryHDU(), fits.table_to_hdu(plain), extra]).writeto(path)
 
@@ -112,28 +108,51 @@ def _read_fits(path: Path) -> "Table":
         values = np.asarray(column)
         if values.dtype.kind == "S":
             values = np.char.decode(values, "utf-8")
-        table[name] = MaskedColumn(values, mask=np.ma.getmask(column), unit=unit)
+        table[name] = MaskedColumn(values, mask=np.ma.getmaskarray(column), unit=unit)
+        table[name].description = stored.get("descriptions", {}).get(name)
+    for index, places in stored.get("masked", {}).items():
+        table.columns[int(index)].mask.flat[places] = True
     return table
 
 # %% ../../nbs/core/02_storage.ipynb #89af2a70
-def save_table(table: "Table", path: PathLike, kind: str, meta: Mapping[str, Any]) -> None:
+def save_table(
+    table: "Table", path: PathLike, kind: str, meta: Mapping[str, Any], progress: bool = False
+) -> None:
     """Write `table` in the format that the suffix of `path` names, stamped with versions."""
-    file = check_output(path)
-    stamped = table.copy(copy_data=False)
+    from inlifesim_nb.core.columns import plain_table
+    from inlifesim_nb.core.ecsv import write_csv, write_ecsv
+
+    file, stamped = check_output(path), plain_table(table)
     stamped.meta = {
         "kind": kind,
         "format_version": FORMAT_VERSION,
         "package_version": package_version(),
+        "rows": len(table),
         **meta,
     }
     with replacing(file) as temporary:
         match file.suffix.lower():
             case ".csv":
-                _write_csv(stamped, temporary)
+                write_csv(stamped, temporary, progress)
             case ".fits":
                 _write_fits(stamped, temporary)
             case _:
-                stamped.write(temporary, format="ascii.ecsv")
+                with temporary.open("w", newline="", encoding="utf-8") as stream:
+                    write_ecsv(stamped, stream, progress)
+
+
+def _read_ecsv(file: Path) -> "Table":
+    from inlifesim_nb.core.ecsv import read_ecsv
+
+    data = file.read_bytes()
+    try:
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError:  # version 0.1 wrote in the encoding of the system
+        system = locale.getencoding()
+        text = data.decode("cp1252" if system.lower().startswith(("utf", "ansi")) else system)
+    if not text.endswith("\n"):
+        raise ValueError("the last line is cut short")
+    return read_ecsv(text.replace("\r\n", "\n") if "\r" in text[:20] else text)
 
 
 def load_result(path: PathLike) -> "Table":
@@ -141,19 +160,22 @@ def load_result(path: PathLike) -> "Table":
 
     Returns:
         An astropy table. Its ``meta`` holds ``kind``, ``format_version``, ``package_version``,
-        the ``summary`` and, where they apply, the full ``scenario`` and the ``seed``.
+        the number of ``rows``, the ``summary`` and, where they apply, the full ``scenario`` and
+        the ``seed``.
     """
-    from astropy.table import Table
-
     file = check_file(path, _LARGEST_MB)
     with file.open("rb") as stream:
         is_fits = stream.read(6) == b"SIMPLE"
     try:
-        table = _read_fits(file) if is_fits else Table.read(file, format="ascii.ecsv")
+        table = _read_fits(file) if is_fits else _read_ecsv(file)
         version = int(table.meta["format_version"])
     except Exception as error:  # astropy and YAML raise many kinds on a damaged file
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"{file}: damaged, or not a saved result ({cause})") from error
     if version > FORMAT_VERSION:
         raise InputError(f"{file}: format version {version} needs a newer inlifesim_nb")
+    # Files without "rows" say it only in a survey's summary.
+    rows = table.meta.get("rows", table.meta.get("summary", {}).get("planets", len(table)))
+    if rows != len(table):
+        raise InputError(f"{file}: damaged: it has {len(table)} rows, but was saved with {rows}")
     return table

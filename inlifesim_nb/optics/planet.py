@@ -104,23 +104,53 @@ class Earth:
         return np.asarray((radiance * weight).sum(axis=1))
 
 # %% ../../nbs/optics/04_planet.ipynb #4b59c347
+_WIDEST_HALF_BIN = 0.055  # of its wavelength, at a resolution of 10
+
+
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A photon `density` per m, at ascending `wavelength` in m, that came from `origin`."""
+    """A photon `density` per m, at ascending `wavelength` in m, that came from `origin`.
+
+    If the rows `may_be_centres` of bins, the table reaches half a step beyond its ends.
+    """
 
     wavelength: Floats
     density: Floats
     origin: str
+    may_be_centres: bool = False
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The shortest and the longest wavelength that it covers."""
+        x = self.wavelength
+        if not self.may_be_centres:
+            return x[0], x[-1]
+        # A little more than half a step, since bins often widen with the wavelength.
+        below, above = 0.53 * (x[1] - x[0]), 0.53 * (x[-1] - x[-2])
+        return x[0] - min(below, _WIDEST_HALF_BIN * x[0]), x[-1] + min(
+            above, _WIDEST_HALF_BIN * x[-1]
+        )
 
     def over(self, bins: Bins) -> Floats:
         """The integral of the piecewise linear density over each bin."""
-        x, y = self.wavelength, self.density
-        low, high = bins.edges
+        x, (low, high) = np.union1d(self.wavelength, self.reach), bins.edges
+        y = np.interp(x, self.wavelength, self.density)
+        needed = f"{low.min() * 1e6:.4g} to {high.max() * 1e6:.4g} µm"
         if low.min() < x[0] * (1 - 1e-9) or high.max() > x[-1] * (1 + 1e-9):
+            first, last = self.wavelength[[0, -1]] * 1e6
             raise InputError(
-                f"{self.origin} covers {x[0] * 1e6:.4g} to {x[-1] * 1e6:.4g} µm, "
-                f"but {low.min() * 1e6:.4g} to {high.max() * 1e6:.4g} µm is needed"
+                f"{self.origin} covers {first:.4g} to {last:.4g} µm, but {needed} is needed"
             )
+        # Noise can make a measured flux negative. That does no harm far from the bins.
+        is_used = (np.append(x[1:], np.inf) > low.min() * (1 + 1e-9)) & (
+            np.append(0, x[:-1]) < high.max() * (1 - 1e-9)
+        )
+        if (negative := x[is_used & (y < 0)]).size:
+            raise InputError(
+                f"{self.origin} is negative at {negative[-1] * 1e6:.4g} µm, which {needed} would "
+                "use: choose another band, or a spectrum without noise"
+            )
+        y = np.maximum(y, 0)
         running = np.append(0, np.cumsum(np.diff(x) * (y[1:] + y[:-1]) / 2))
         edge = np.stack([low, high])
         node = np.clip(np.searchsorted(x, edge) - 1, 0, x.size - 2)

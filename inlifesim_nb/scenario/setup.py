@@ -8,14 +8,15 @@ __all__ = ['MOST_EXPOSURES', 'MOST_PER_ROTATION', 'MOST_BINS', 'LONGEST_BASELINE
 
 # %% ../../nbs/scenario/02_setup.ipynb #78cc27b1
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from astropy import units as u
 
-from ..core.checks import Floats, InputError, check_file
+from ..core.checks import Floats, InputError
 from ..noise.correlations import Chromatic, symmetric_root
 from ..noise.measured import Line, MeasuredSpectrum
 from ..noise.smearing import automatic_exposures
@@ -36,10 +37,12 @@ from inlifesim_nb.optics.planet import (
     Tabulated,
     equilibrium_temperature,
 )
-from ..optics.sources import Bins, Star
+from ..optics.sources import Bins, Star, planck
+from .files import Kept, keep
 from inlifesim_nb.scenario.keys import (
     AmplitudeKeys,
     ArrayKeys,
+    DataFile,
     ScenarioKeys,
     SpectrumFile,
     ThroughputFile,
@@ -78,6 +81,8 @@ class Setup:
         is_exposure_automatic: Whether `sampling` was chosen for the planet.
         mixing: If a kind has a covariance between collectors: the square root of each kind's.
         chromatic: Of each kind.
+        is_contrast: Whether the planet's spectrum was given relative to the star's.
+        notes: What the user should know about how the scenario and its files were read.
     """
 
     star: Star
@@ -99,6 +104,8 @@ class Setup:
     is_exposure_automatic: bool
     mixing: Floats | None
     chromatic: tuple[Chromatic, ...]
+    is_contrast: bool = False
+    notes: tuple[str, ...] = ()
 
     def pointed_at(self, star: Star) -> "Setup":
         """The same instrument on another `star`, with its baseline adapted if it follows one."""
@@ -126,33 +133,63 @@ def _si(value: Any, unit: Any) -> float:
 
 # %% ../../nbs/scenario/02_setup.ipynb #7e40a229
 @lru_cache(maxsize=8)
-def _read_once(reader: str, stamp: tuple[int, int], *arguments: Any) -> Any:
-    from inlifesim_nb.io import spectra  # loads astropy's tables, which most runs do not need
+def _read_once(reader: str, kept: Kept, *options: Any) -> Any:
+    module, name = reader.split(
+        "."
+    )  # the readers load astropy's tables, which most runs do not need
+    return getattr(import_module(f"inlifesim_nb.io.{module}"), name)(kept.sheet, *options)
 
-    return getattr(spectra, reader)(*arguments)
+
+@dataclass
+class _Files:
+    """What is `kept` of the file of each key, and the `notes` that reading them gave."""
+
+    kept: dict[str, Kept]
+    notes: list[str] = field(default_factory=list)
+    is_contrast: bool = False
+
+    def read(self, key: str, keys: DataFile, reader: str, *options: Any) -> tuple[Any, str]:
+        """The result of a `reader` such as "spectra.read_throughput", and its origin."""
+        try:
+            kept = self.kept[key] = self.kept.get(key) or keep(keys)
+            found = _read_once(reader, kept, *options)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+        notes = (*kept.notes, *kept.sheet.warnings, *getattr(found, "notes", ()))
+        self.notes += [f"{key}: {note}" for note in notes]
+        return found, f"{key}: {kept.source.origin}"
 
 
-def _read(reader: str, key: str, file: str, *arguments: Any) -> Any:
-    try:
-        status = check_file(file, math.inf).stat()
-        return _read_once(reader, (status.st_mtime_ns, status.st_size), file, *arguments)
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+_CONTRAST_STEP = 0.002  # relative, in wavelength
 
 
 def _from_file(
-    keys: SpectrumFile, radius: float, distance: float
+    keys: SpectrumFile, radius: float, star: Star, files: _Files
 ) -> tuple[Emission, float, tuple[str, ...]]:
     options = (keys.wavelength_unit, keys.flux_unit, keys.column)
-    read = _read("read_planet_spectrum", "planet.spectrum", keys.file, *options)
-    emission = Tabulated(read.wavelength, read.density, f"planet.spectrum: {keys.file}")
+    read, origin = files.read("planet.spectrum", keys, "spectra.read_planet_spectrum", *options)
+    emission = Tabulated(read.wavelength, read.density, origin, not read.has_edges)
     given = tuple(name for name in ("radius", "distance") if getattr(keys, name) is not None)
-    if read.is_radiance:
-        if given:
-            raise InputError(f"planet.spectrum.{given[0]} has no effect: the file is a radiance")
-        return emission, math.pi * (radius / distance) ** 2, ("radius", "distance")
+    is_surface = read.kind == "flux" and isinstance(keys.distance, str)
+    idle = {"radiance": given, "contrast": set(given) - {"radius"}, "flux": ()}[read.kind]
+    for name in set(given) - {"distance"} if is_surface else idle:
+        kind = "flux at the surface" if is_surface else read.kind
+        raise InputError(f"planet.spectrum.{name} has no effect: the file is a {kind}")
+
+    if read.kind == "radiance" or is_surface:
+        solid_angle = math.pi * (radius / star.distance) ** 2
+        if is_surface:
+            emission = replace(emission, density=read.density / math.pi)
+        return emission, solid_angle, ("radius", "distance")
     size = 1 if keys.radius is None else radius / _si(keys.radius, u.m)
-    nearness = 1 if keys.distance is None else _si(keys.distance, u.m) / distance
+    if read.kind == "contrast":
+        (first, last), files.is_contrast = emission.reach, True
+        steps = np.exp(np.arange(math.log(first), math.log(last), _CONTRAST_STEP))[1:]
+        grid = np.union1d(read.wavelength, [first, *steps, last])
+        radiance = np.interp(grid, read.wavelength, read.density) * planck(grid, star.temperature)
+        solid_angle = math.pi * (star.radius / star.distance) ** 2
+        return Tabulated(grid, radiance, origin), solid_angle * size**2, (*given, "distance")
+    nearness = 1 if keys.distance is None else _si(keys.distance, u.m) / star.distance
     return emission, (size * nearness) ** 2, given
 
 
@@ -170,13 +207,13 @@ def _radiance(keys: ScenarioKeys, star: Star, orbit: float) -> Emission:
     return Blackbody(float(equilibrium_temperature(star, orbit, keys.planet.albedo)))
 
 
-def _planet(keys: ScenarioKeys, star: Star) -> tuple[Planet, tuple[str, ...]]:
+def _planet(keys: ScenarioKeys, star: Star, files: _Files) -> tuple[Planet, tuple[str, ...]]:
     spectrum, separation = keys.planet.spectrum, keys.planet.separation
     radius, distance = _si(keys.planet.radius, u.m), star.distance
     is_length = separation.unit.is_equivalent(u.m)
     angle = _si(separation, u.m) / distance if is_length else _si(separation, u.rad)
     if isinstance(spectrum, SpectrumFile):
-        emission, dilution, scales_with = _from_file(spectrum, radius, distance)
+        emission, dilution, scales_with = _from_file(spectrum, radius, star, files)
         return Planet(angle, emission, dilution), scales_with
     if isinstance(spectrum, str) or spectrum.unit == u.K:
         emission = _radiance(keys, star, angle * distance)
@@ -203,13 +240,17 @@ def _size(kind: str, error: Any) -> float:
     return float(error.value) * _worth(kind, error.unit)
 
 
-def _perturbation(kind: str, keys: AmplitudeKeys, sampling: Sampling) -> Perturbation:
+def _perturbation(
+    kind: str, keys: AmplitudeKeys, sampling: Sampling, files: _Files
+) -> Perturbation:
     name, continuum = f"perturbations.{kind}", None
     if psd := keys.psd:
-        options = (psd.frequency_unit, psd.unit, psd.column, _MEASURES[kind])
-        frequency, density = _read("read_stability", f"{name}.psd", psd.file, *options)
+        options = (psd.frequency_unit, psd.time_unit, psd.unit, psd.column, psd.sides)
+        table, origin = files.read(
+            f"{name}.psd", psd, "stability.read_stability", *options, _MEASURES[kind]
+        )
         parts: list[Spectrum] = [
-            MeasuredSpectrum(frequency, density, psd.below_table, f"{name}.psd: {psd.file}")
+            MeasuredSpectrum(table.frequency, table.density, psd.below_table, origin)
         ]
     else:
         continuum = PowerLaw(
@@ -278,12 +319,12 @@ def _custom(keys: ArrayKeys) -> tuple[Any, Any]:
     return positions, combiner.reshape(-1, 2, len(positions))
 
 
-def _throughput(keys: Any) -> Tabulated | None:
+def _throughput(keys: Any, files: _Files) -> Tabulated | None:
     if not isinstance(keys, ThroughputFile):
         return None
     options = (keys.wavelength_unit, keys.unit, keys.column)
-    wavelength, efficiency = _read("read_throughput", "array.efficiency", keys.file, *options)
-    return Tabulated(wavelength, efficiency, f"array.efficiency: {keys.file}")
+    curve, origin = files.read("array.efficiency", keys, "spectra.read_throughput", *options)
+    return Tabulated(curve[0], curve[1], origin)
 
 
 def _nuller(keys: ArrayKeys, star: Star, errors: dict[str, AmplitudeKeys]) -> tuple[Nuller, float]:
@@ -353,9 +394,12 @@ def _bins(keys: ScenarioKeys) -> tuple[Bins, Bins]:
     return Bins(np.array([centre]), np.array([width])), waveband
 
 
-def build_setup(keys: ScenarioKeys) -> Setup:
-    """Convert `keys`, and refuse those that contradict each other."""
-    given = keys.star
+def build_setup(keys: ScenarioKeys, kept: dict[str, Kept] | None = None) -> Setup:
+    """Convert `keys`, and refuse those that contradict each other.
+
+    Files that are `kept` already are not read again. The others are added to it.
+    """
+    given, files = keys.star, _Files({} if kept is None else kept)
     star = Star(
         _si(given.distance, u.m),
         _si(given.radius, u.m),
@@ -376,7 +420,7 @@ def build_setup(keys: ScenarioKeys) -> Setup:
         )
     array, dark = keys.array, keys.detector.dark_current
     errors = {kind: getattr(keys.perturbations, kind) for kind in KINDS}
-    planet, scales_with = _planet(keys, star)
+    planet, scales_with = _planet(keys, star, files)
     nuller, baseline = _nuller(array, star, errors)
     band, waveband = _bins(keys)
     sampling = _sampling(keys, nuller, planet, (band, waveband))
@@ -395,15 +439,17 @@ def build_setup(keys: ScenarioKeys) -> Setup:
         band=band,
         waveband=waveband,
         sampling=sampling,
-        perturbations=tuple(_perturbation(kind, x, sampling) for kind, x in errors.items()),
+        perturbations=tuple(_perturbation(kind, x, sampling, files) for kind, x in errors.items()),
         dark_current=float(dark.value) * _per_second(dark.unit),
         warm_optics=(_si(temperature, u.K), emissivity) if emissivity else None,
         scales_with=scales_with,
         albedo=keys.planet.albedo if is_in_equilibrium else None,
-        throughput=_throughput(array.efficiency),
+        throughput=_throughput(array.efficiency, files),
         is_exposure_automatic=isinstance(keys.observation.exposure, str),
         mixing=_mixing(errors, len(nuller.positions)),
         chromatic=tuple(
             Chromatic(x.chromatic.share, _si(x.chromatic.scale, u.m)) for x in errors.values()
         ),
+        is_contrast=files.is_contrast,
+        notes=tuple(files.notes),
     )

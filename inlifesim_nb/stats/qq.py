@@ -100,8 +100,12 @@ def qq_fit(sample: Floats) -> QQFit:
 
 
 def fit_nu(sample: ArrayLike) -> QQFit:
-    """Fit the ν of an IMB law to `sample` by maximising R², as Dannert et al. 2025 do."""
-    values = np.asarray(sample, float).ravel()
+    """Fit the ν of an IMB law to `sample` by maximising R², as Dannert et al. 2025 do.
+
+    Masked values are left out.
+    """
+    is_masked = getattr(sample, "mask", False) if isinstance(sample, np.ndarray) else False
+    values = np.ma.masked_array(np.asarray(sample, float), is_masked).compressed()
     if values.size < 10 or not np.isfinite(values).all() or np.ptp(values) == 0:
         raise InputError("sample: wanted at least 10 finite values that are not all equal")
     fit = qq_fit(values)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from ..core.checkpoints import Chunk
-from ..core.checks import Floats, PathLike, check_count, check_seed, warn
+from ..core.checks import Floats, PathLike, check_count, check_seed, check_unmasked, warn
 from ..core.chunks import Execution, chunk_generator, run_chunks
 from ..core.jit import kernel
 from ..core.result import Report, Result, make_table
@@ -96,7 +96,7 @@ class Bootstrap(Result):
 
     def false_positive_rate(self, t_alpha: ArrayLike) -> Floats:
         """The share of draws above `t_alpha`; zero beyond the largest."""
-        t = np.asarray(t_alpha, float)
+        t = np.asarray(check_unmasked("t_alpha", t_alpha), float)
         tail = np.exp(np.interp(np.abs(t), *self._tail, right=-np.inf))
         return np.asarray(np.where(t >= 0, tail, 1 - tail))
 

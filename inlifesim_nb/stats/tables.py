@@ -15,7 +15,15 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import interpolate
 
 from ..core.checkpoints import Chunk, fingerprint
-from ..core.checks import Floats, InputError, PathLike, check_count, check_seed, warn
+from inlifesim_nb.core.checks import (
+    Floats,
+    InputError,
+    PathLike,
+    check_count,
+    check_seed,
+    check_unmasked,
+    warn,
+)
 from ..core.chunks import Execution, chunk_generator, run_chunks
 from ..core.result import Report, Result, make_table
 from ..core.storage import load_result
@@ -72,6 +80,7 @@ class LookupTable(Result):
         return np.asarray(spline(share, t_alpha, grid=False))
 
     def _arguments(self, name: str, t: ArrayLike, ratio: ArrayLike) -> tuple[Floats, Floats]:
+        t, ratio = check_unmasked(name, t), check_unmasked("ratio", ratio)
         t, ratio = np.broadcast_arrays(np.asarray(t, float), np.asarray(ratio, float))
         if (bad := ~(ratio >= 0)).any():
             raise InputError(f"ratio = {ratio[bad][0]}: wanted a number from 0 to infinity")

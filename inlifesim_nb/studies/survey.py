@@ -6,6 +6,7 @@
 __all__ = ['Survey', 'survey']
 
 # %% ../../nbs/studies/06_survey.ipynb #0d2f3ff9
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,8 +20,9 @@ from ..core.checks import PathLike, check_number, warn
 from ..core.chunks import Execution, run_chunks
 from ..core.result import Report, Result
 from ..io.catalogue import read_catalogue
-from ..scenario.model import Scenario, ScenarioLike, setup_of
+from ..scenario.model import Scenario, ScenarioLike, changed_keys, setup_of
 from ..scenario.setup import Setup
+from .reading import reading_facts
 from .scene import check_filter, check_size, errors_of
 from .spectrum import STATISTICS, WHITENING_CAVEAT
 from .targets import Targets, find_targets
@@ -57,6 +59,9 @@ class Survey(Result):
             ``photon`` noise only, instrumental noise read as ``gaussian``, and its ``exact`` law.
         yields_by_type: The same for each spectral type.
         yields_habitable: The same for the planets in the habitable zone.
+        reading: How the catalogue was read. Its ``kind`` is "star list" or "population". By role,
+            ``columns`` has the ``column``, its ``unit`` and where that is from (``unit_from``),
+            ``derived`` says how a role was worked out, and ``from_scenario`` which key stood in.
     """
 
     scenario: Scenario
@@ -69,7 +74,9 @@ class Survey(Result):
     yields: _Yields
     yields_by_type: dict[str, _Yields]
     yields_habitable: _Yields
+    reading: dict[str, Any]
     _table: Table
+    _catalogue_path: str | None
     warnings: tuple[str, ...]
 
     def to_table(self) -> Table:
@@ -79,8 +86,12 @@ class Survey(Result):
     def _stored_table(self) -> Table:
         return self._table
 
+    def _input_files(self) -> list[tuple[str, str]]:
+        own = [("the catalogue", self._catalogue_path)] if self._catalogue_path else []
+        return own + super()._input_files()
+
     def _summary(self) -> dict[str, Any]:
-        names = ("planets", "skipped", "flagged", "universes", "threshold", "filter")
+        names = ("planets", "skipped", "flagged", "universes", "threshold", "filter", "reading")
         yields = {"yield": self.yields, "yield_by_type": self.yields_by_type}
         yields["yield_habitable"] = self.yields_habitable
         return {name: getattr(self, name) for name in names} | yields
@@ -99,7 +110,8 @@ class Survey(Result):
         title = f"Planets detected at {self.threshold:g} σ with the {self.filter} filter"
         title += f", which {WHITENING_CAVEAT}" * (self.filter == "whitened")
         header = ("", "photon noise only", "read as Gaussian", "true law")
-        return Report(title, header, rows, [(k, str(n)) for k, n in (facts | self.flagged).items()])
+        counts = [(label, str(count)) for label, count in (facts | self.flagged).items()]
+        return Report(title, header, rows, counts + reading_facts(self.reading))
 
 
 def _yields(table: Table, targets: Targets, among: NDArray[np.bool_]) -> _Yields:
@@ -127,7 +139,8 @@ def _with_results(
     texts = np.array([Flag(value).text for value in flags.tolist()], object)[which]
     added["flag"] = np.where(targets.star < 0, "skipped: " + targets.problems, texts).astype(str)
 
-    table = Table(source, copy=True, meta={})
+    table = Table(source, copy=True)
+    table.meta = {}
     for name, column in added.items():
         for old in [old for old in table.colnames if old.lower() == name]:
             free = f"input_{old}"
@@ -196,7 +209,7 @@ def survey(
     *,
     threshold: float = 7.0,
     filter: str = "correlated",
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, str | int | None] | None = None,
     threads: int | None = None,
     client: Any = None,
     checkpoint: PathLike | None = None,
@@ -205,13 +218,15 @@ def survey(
     """Observe every planet of a catalogue over the waveband, and count the detections.
 
     Args:
-        catalogue: A path, an astropy table or a DataFrame: a population of planets, or a star list
-            whose stars each get the scenario's planet in the middle of their habitable zone.
+        catalogue: A path, an astropy table, a DataFrame or named arrays: a population of planets,
+            or a star list whose stars each get the scenario's planet in the middle of their
+            habitable zone.
         scenario: A `Scenario`, a preset's name or a path.
         threshold: The significance that counts as a detection, from 0.01 to 1000.
         filter: "correlated", or "whitened", which assumes that the wavelength scalings of the
             errors are known exactly.
-        columns: For columns with unusual names, as in ``{"distance": "d_pc"}``.
+        columns: For columns with unusual names or units, as in ``{"planet_radius": "size[Rjup]"}``.
+            `None` keeps a role from being read.
         threads: How many local cores to use; by default all.
         client: A Dask client, or a scheduler's address, to run on instead.
         checkpoint: A folder that keeps finished chunks, so that a killed run resumes.
@@ -222,12 +237,12 @@ def survey(
     execution, setup = Execution(threads, client, checkpoint, progress), setup_of(scenario)
     bins = setup.waveband
     check_size(setup, setup.nuller, bins)
-    read = read_catalogue(catalogue, columns)
-    targets = find_targets(read, setup)
+    read = read_catalogue(catalogue, columns, progress)
+    targets = find_targets(read, setup, changed_keys(scenario))
     notes = [*targets.warnings]
     separation = targets.planets[targets.star >= 0, 0]
     notes += instrument_warnings(setup, bins, errors_of(setup, bins, np.append(separation, 0)))
-    if "planet_temperature" not in read.numbers:
+    if np.isnan(targets.planets[targets.star >= 0, 3]).any():
         notes += spectrum_warnings(setup, bins)
 
     chunks, count = _chunks(targets), targets.star.size
@@ -279,6 +294,10 @@ def survey(
         yields=_yields(table, targets, good),
         yields_by_type={x: _yields(table, targets, targets.spectral_type == x) for x in letters},
         yields_habitable=_yields(table, targets, targets.is_habitable),
+        reading=targets.reading,
         _table=table,
+        _catalogue_path=os.path.abspath(read.sheet.origin)
+        if isinstance(catalogue, str | os.PathLike)
+        else None,
         warnings=tuple(notes),
     )

@@ -15,9 +15,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.checks import Floats, InputError, check_number, warn
+from ..core.console import progress_bar
 from ..core.result import Report, Result, make_table
 from ..io.text import parse_quantity
 from ..scenario.model import Scenario, ScenarioLike, setup_of, value_of
+from ..scenario.values import with_unit
 from .require import Gauge
 from .scene import check_filter
 from .validity import observation_warnings
@@ -101,15 +103,13 @@ def sweep(
     Args:
         scenario: A `Scenario`, a preset's name or a path.
         vary: The values of each key, as in ``{"star.distance": ["5 pc", "10 pc"]}``. An array
-            Quantity will do. An entry of a list is named by its index from 0, as in
-            ``"perturbations.amplitude.offset.0"``.
+            Quantity or a table's column will do. An entry of a list is named by its index from 0,
+            as in ``"perturbations.amplitude.offset.0"``.
         waveband: Combine all bins of the spectrograph, in place of the one ``band``.
         filter: Over the waveband: "correlated" or "whitened".
         target: The significance that the plot marks.
         progress: Whether a long run shows a progress bar.
     """
-    from tqdm.auto import tqdm
-
     scenario, gauge = Scenario.load(scenario), Gauge(waveband, check_filter(filter))
     target = check_number("target", target, 0.01, 1000)
     is_valid = isinstance(vary, Mapping) and len(vary) in (1, 2)
@@ -117,7 +117,9 @@ def sweep(
         vary and is_valid and all(np.iterable(x) and not isinstance(x, str) for x in vary.values())
     ):
         raise InputError("vary: wanted one or two keys, each with a list of values")
-    lists = {key: list(islice(values, MOST_POINTS + 1)) for key, values in vary.items()}
+    lists = {
+        key: list(islice(with_unit(key, values), MOST_POINTS + 1)) for key, values in vary.items()
+    }
     shape = tuple(map(len, lists.values()))
     if not 1 <= math.prod(shape) <= MOST_POINTS:
         raise InputError(f"vary: wanted a grid of 1 to {MOST_POINTS} points")
@@ -130,11 +132,13 @@ def sweep(
         axes[key], units[key] = _axis(key, line)
 
     numbers, notes = [], []
-    for point in tqdm(points, desc="sweep", delay=2, leave=False, disable=not progress):
-        seen, statistic = gauge.observe(setup_of(point))
-        verdict = seen.verdict(gauge.filter)
-        numbers.append((statistic, verdict.significance, verdict.law.nu))
-        notes.append("; ".join([*observation_warnings(seen), *verdict.warnings]))
+    with progress_bar(len(points), "sweep", progress) as bar:
+        for point in points:
+            seen, statistic = gauge.observe(setup_of(point))
+            verdict = seen.verdict(gauge.filter)
+            numbers.append((statistic, verdict.significance, verdict.law.nu))
+            notes.append("; ".join([*observation_warnings(seen), *verdict.warnings]))
+            bar.update()
     flagged = [note for note in notes if note]
     summary = [
         f"{len(flagged)} of {len(notes)} points have warnings, such as: {x}" for x in flagged[:1]

@@ -6,6 +6,7 @@
 __all__ = ['LIMITS', 'Targets', 'find_targets']
 
 # %% ../../nbs/studies/09_targets.ipynb #391d73b0
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +16,15 @@ from astropy.coordinates import SkyCoord
 from numpy.typing import NDArray
 
 from ..core.checks import Floats, InputError
-from ..io.catalogue import ROLES, Catalogue
+from ..io.catalogue import Catalogue
 from ..io.text import parse_unit
 from ..optics.habitable import habitable_zone
-from ..optics.planet import equilibrium_temperature
-from ..optics.sources import Star
+from ..optics.planet import Earth, Tabulated, equilibrium_temperature
+from ..optics.sources import Bins, Star, planck
 from ..scenario.keys import KEYS, Span, rule_of
 from ..scenario.setup import NEAREST_TO_SUN, Setup
+from .reading import account
+from .scene import outshines
 
 # %% ../../nbs/studies/09_targets.ipynb #0cc31b56
 def _span(key: str, index: int = 0) -> Span:
@@ -44,17 +47,18 @@ LIMITS = {
 }
 
 
-def _problems(catalogue: Catalogue) -> NDArray[Any]:
-    """Why each row cannot be used; empty if it can."""
+def _problems(catalogue: Catalogue, is_warmed: NDArray[np.bool_]) -> NDArray[Any]:
+    """Why each row cannot be used; empty if it can. A row that `is_warmed` needs no temperature."""
     sheet, reasons = catalogue.sheet, dict[int, list[str]]()
     for role, span in LIMITS.items():
         if (values := catalogue.numbers.get(role)) is not None:
             low, high = np.array([span.low, span.high]) * parse_unit(span.unit).si.scale
             slack = 1e-12 * max(abs(low), 1e-300)
-            column = sheet.table.columns[catalogue.columns[role]]
-            for row in np.flatnonzero(~((values >= low - slack) & (values <= high * (1 + 1e-12)))):
+            is_good = (values >= low - slack) & (values <= high * (1 + 1e-12))
+            is_good |= is_warmed if role == "planet_temperature" else False
+            for row in np.flatnonzero(~is_good):
                 cause = "missing or not a number" if np.isnan(values[row]) else f"outside {span}"
-                reasons.setdefault(int(row), []).append(f"{column.name} is {cause}")
+                reasons.setdefault(int(row), []).append(f"{catalogue.name(role)} is {cause}")
     if (universe := catalogue.text("universe")) is not None:
         for row in np.flatnonzero(np.isin(universe, ["", "nan"])):
             reasons.setdefault(int(row), []).append("the universe is missing")
@@ -81,7 +85,8 @@ class Targets:
         universe: Counted from zero; −1 if it is unknown.
         spectral_type: One letter.
         is_habitable: Whether the planet lies in the habitable zone.
-        warnings: What was taken from the scenario for want of a column.
+        reading: How the catalogue was read; see `Survey`.
+        warnings: What may have been misread, or was taken from the scenario for want of a column.
     """
 
     problems: NDArray[Any]
@@ -91,6 +96,7 @@ class Targets:
     universe: NDArray[np.intp]
     spectral_type: NDArray[np.str_]
     is_habitable: NDArray[np.bool_]
+    reading: dict[str, Any]
     warnings: tuple[str, ...]
 
 
@@ -101,10 +107,11 @@ def _latitude(numbers: dict[str, Floats], default: float) -> Floats:
     return np.asarray(SkyCoord(numbers["ra"] * u.rad, dec * u.rad).barycentricmeanecliptic.lat.rad)
 
 
-def _dilution(numbers: dict[str, Floats], setup: Setup) -> Floats:
+def _dilution(numbers: dict[str, Floats], setup: Setup, is_blackbody: NDArray[np.bool_]) -> Floats:
     radius, distance = numbers.get("planet_radius", setup.planet_radius), numbers["distance"]
-    if "planet_temperature" in numbers:
-        return np.asarray(np.pi * (radius / distance) ** 2)
+    solid_angle = np.asarray(np.pi * (radius / distance) ** 2)
+    if is_blackbody.all():
+        return solid_angle
     for name in ("distance", *["radius"] * ("planet_radius" in numbers)):
         if name not in setup.scales_with:
             raise InputError(
@@ -112,7 +119,7 @@ def _dilution(numbers: dict[str, Floats], setup: Setup) -> Floats:
                 f"catalogue's rows: use a radiance, or a file with its {name}"
             )
     scale = radius / setup.planet_radius * setup.star.distance / distance
-    return np.asarray(setup.planet.dilution * scale**2)
+    return np.where(is_blackbody, solid_angle, setup.planet.dilution * scale**2)
 
 
 def _universes(catalogue: Catalogue, problems: NDArray[Any]) -> NDArray[np.intp]:
@@ -135,30 +142,67 @@ def _spectral_types(catalogue: Catalogue) -> NDArray[np.str_]:
     return np.where(np.isin(letter, _TYPES), letter, by_temperature)
 
 
-def _assumptions(catalogue: Catalogue) -> list[str]:
-    has, wanted = catalogue.numbers.__contains__, {}
-    if not has("ra") and not has("ecliptic_latitude"):
-        wanted["ra"] = "star.ecliptic_latitude"
-    if has("separation"):
-        keys = {"zodi": "star.zodi", "planet_radius": "planet.radius"}
-        keys["planet_temperature"] = "planet.spectrum"
-        wanted |= {role: key for role, key in keys.items() if not has(role)}
-    return [
-        f"no column for {role} (looked for {role} {ROLES[role].names}): every row takes {key}"
-        for role, key in wanted.items()
-    ]
+def _distinct_rows(rows: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """Ascending, and which of them each row is. Five times as fast as `numpy.unique`."""
+    order = np.lexsort(rows.T[::-1])
+    is_new = np.append(True, np.diff(rows[order], axis=0).any(axis=1))
+    which = np.empty(len(rows), np.intp)
+    which[order] = np.cumsum(is_new) - 1
+    return rows[order[is_new]], which
 
 
-def find_targets(catalogue: Catalogue, setup: Setup) -> Targets:
-    """Check and complete every row."""
-    problems = _problems(catalogue)
+def _to_be_warmed(catalogue: Catalogue, setup: Setup) -> NDArray[np.bool_]:
+    """The rows whose planet gets its equilibrium temperature."""
+    missing = np.full(len(catalogue.sheet.table), np.nan)
+    has_none = np.isnan(catalogue.numbers.get("planet_temperature", missing))
+    has_orbit = catalogue.numbers.get("semi_major_axis", missing) > 0
+    if "planet_temperature" in catalogue.numbers:
+        return np.asarray(has_none & has_orbit)
+    is_default = isinstance(setup.planet.emission, Earth)
+    if is_default and has_orbit.any() and "planet_temperature" not in catalogue.turned_off:
+        return has_none  # for a row without an orbit, the separation has to do
+    return has_none & (setup.albedo is not None)
+
+
+def _brightness(planets: Floats, stars: Floats, setup: Setup) -> Floats:
+    """Each planet's flux over its star's, in the middle of the waveband."""
+    middle = slice(setup.waveband.width.size // 2, setup.waveband.width.size // 2 + 1)
+    one = Bins(setup.waveband.wavelength[middle], setup.waveband.width[middle])
+    (distance, radius, temperature, _), (_, _, dilution, kelvin) = stars.T, planets.T
+    radiance = planck(one.wavelength, kelvin)
+    if np.isnan(kelvin).any():
+        radiance[np.isnan(kelvin)] = setup.planet.emission.over(one) / one.width
+    starlight = np.pi * (radius / distance) ** 2 * planck(one.wavelength, temperature)
+    return np.asarray(dilution * radiance / np.maximum(starlight, 1e-200))
+
+
+def _too_bright(catalogue: Catalogue, brightness: Floats, setup: Setup) -> InputError:
+    ratio = float(np.median(brightness))
+    roles = [x for x in ("planet_radius", "planet_temperature") if x in catalogue.matches]
+    if not roles or (isinstance(setup.planet.emission, Tabulated) and len(roles) < 2):
+        return outshines(setup, ratio)
+    read = (
+        f"{catalogue.name(x)} as {x} in {catalogue.matches[x].unit}"
+        for x in (*roles, "star_radius")
+        if x in catalogue.matches
+    )
+    return InputError(
+        f"{catalogue.sheet.origin}: the planets are typically {ratio:.2g} times as bright as their "
+        f"stars, so a column or a unit is wrong; it reads {', '.join(read)}"
+    )
+
+
+def find_targets(catalogue: Catalogue, setup: Setup, changed: Collection[str] = ()) -> Targets:
+    """Check and complete every row. `changed` lists the keys that the scenario sets."""
+    is_warmed = _to_be_warmed(catalogue, setup)
+    problems = _problems(catalogue, is_warmed)
     good = np.flatnonzero(problems == "")
     if not good.size:
         raise InputError(f"no row can be used; {catalogue.sheet.place(0)}: {problems[0]}")
     numbers = {role: values[good] for role, values in catalogue.numbers.items()}
     columns = [numbers[role] for role in ("distance", "star_radius", "star_temperature")]
     columns.append(_latitude(numbers, setup.star.ecliptic_latitude))
-    distinct, which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)
+    distinct, which = _distinct_rows(np.column_stack(columns))
     stars = [
         Star(d, r, t, lat, setup.star.ecliptic_longitude, 1.0) for d, r, t, lat in distinct.tolist()
     ]
@@ -166,29 +210,26 @@ def find_targets(catalogue: Catalogue, setup: Setup) -> Targets:
     inner, outer = np.array([habitable_zone(star) for star in stars])[which].T
     separation = numbers.get("separation", (inner + outer) / 2 / numbers["distance"])
     orbit = separation * numbers["distance"]
-    if "semi_major_axis" in numbers and "separation" in numbers:
+    if "semi_major_axis" in numbers:
         orbit = np.where(numbers["semi_major_axis"] > 0, numbers["semi_major_axis"], orbit)
+    albedo = KEYS["planet.albedo"].default if setup.albedo is None else setup.albedo
+    at_one_metre = np.array([equilibrium_temperature(star, 1.0, albedo) for star in stars])[which]
+    warmed = at_one_metre / np.sqrt(np.maximum(orbit, numbers["star_radius"]))
+    kelvin = np.where(is_warmed[good], warmed, numbers.get("planet_temperature", np.nan))
 
     planets, star = np.full((problems.size, 4), np.nan), np.full(problems.size, -1)
     planets[good, 0], planets[good, 1] = separation, numbers.get("zodi", setup.star.zodi)
-    planets[good, 2] = _dilution(numbers, setup)
-    planets[good, 3] = numbers.get("planet_temperature", np.nan)
-    if setup.albedo is not None and "planet_temperature" not in numbers:
-        planets[good, 3] = [
-            equilibrium_temperature(stars[index], max(distance, stars[index].radius), setup.albedo)
-            for index, distance in zip(which.tolist(), orbit.tolist(), strict=True)
-        ]
+    planets[good, 2], planets[good, 3] = _dilution(numbers, setup, ~np.isnan(kelvin)), kelvin
     is_habitable = np.zeros(problems.size, bool)
     is_habitable[good], star[good] = (inner <= orbit) & (orbit <= outer), which
-    blinded = good[np.array([s.elongation < NEAREST_TO_SUN for s in stars])[which]]
-    problems[blinded], star[blinded] = "the star is within 1 deg of the Sun", -1
-    return Targets(
-        problems,
-        stars,
-        star,
-        planets,
-        _universes(catalogue, problems),
-        _spectral_types(catalogue),
-        is_habitable,
-        (*catalogue.sheet.warnings, *_assumptions(catalogue)),
-    )
+
+    brightness = _brightness(planets[good], distinct[which], setup)
+    if np.median(brightness) > 1:
+        raise _too_bright(catalogue, brightness, setup)
+    problems[good[brightness > 1]] = "the planet is brighter than its star"
+    blinded = np.array([s.elongation < NEAREST_TO_SUN for s in stars])[which]
+    problems[good[blinded]] = "the star is within 1 deg of the Sun"
+    star[problems != ""] = -1
+    reading, notes = account(catalogue, int(is_warmed[good].sum()), albedo, changed, setup)
+    universes, types = _universes(catalogue, problems), _spectral_types(catalogue)
+    return Targets(problems, stars, star, planets, universes, types, is_habitable, reading, notes)

@@ -44,6 +44,7 @@ _PLAUSIBLE_KELVIN = (120, 4000)
 
 def instrument_warnings(setup: Setup, bins: Bins, errors: Errors) -> Iterator[str]:
     """What holds for every star and planet that is observed in `bins`."""
+    yield from setup.notes
     worst_collector = np.sqrt(errors.variance * unevenness(setup.mixing))
     largest = (errors.scaling(bins.wavelength) * worst_collector).max(axis=0)
     for kind, rms, perturbation in zip(KINDS, largest, setup.perturbations, strict=True):
