@@ -167,6 +167,8 @@ STAR_LISTS = {
         {**PLAIN, "dist": PC * 1e-3, "ra": RA / 15},
         "# dist in kpc\n# ra: right ascension (hours)\n",
     ),
+    "a quoted comment as header": re.sub(r"([^,\n]+)", r'"\1"', as_text(PLAIN, mark="#")),
+    "a comment with separators": as_text(PLAIN, "# stars,,,,\n", mark="# ").replace("\n", ",\n"),
     "a header as a comment": as_text({"name": ["A", "B"], **PLAIN}, separator=" ", mark="# "),
 }
 
@@ -385,6 +387,12 @@ def test_one_absurd_row_is_skipped_and_a_repeated_planet_is_noted():
     result = il.survey(rows)
     assert result.to_table()["flag"][0] == "skipped: the planet is brighter than its star"
     assert result.skipped == 1 and "1 rows repeat a planet's name" in " ".join(result.warnings)
+
+
+def test_a_spreadsheets_total_is_no_star():
+    stars = Table(STARS)[[0, 1, 1]]
+    stars["name"][2] = "Total"
+    assert il.survey(stars).to_table()["flag"][2] == "skipped: it sums up the other rows"
 
 
 def test_rows_near_a_comment_are_kept_or_named(tmp_path):

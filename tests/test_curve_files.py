@@ -1,4 +1,4 @@
-"""Surface fluxes, contrasts, bins, decibels, two sides, time series, and arrays in place of files."""
+"""Surface fluxes, contrasts, bins, decibels, two sides, time series, and arrays for files."""
 
 import gzip
 

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 from astropy.table import MaskedColumn, Table
 
-from ..core.checks import InputError
 from ..core.console import progress_bar
 from .layout import COMMENT, Layout, find_layout, records, split, uncommented
 from .numbers import decimal_mark, is_number, read_number
@@ -129,7 +128,7 @@ def parse_text(text: Text, is_text: Callable[[str], bool], progress: bool = Fals
             blocks.append(columns)
             bar.update(len(lines))
 
-    table, labels, units = Table(), [], []
+    table, labels, units = Table(), list[str](), list[str]()
     for label, unit in zip(layout.labels, layout.units, strict=True):
         column = _joined([block.pop(0) for block in blocks], decimal)  # which frees the blocks
         if label or not column.mask.all():

@@ -71,6 +71,7 @@ def find_values(sheet: Sheet, taken: tuple[int | None, ...], column: str | int |
         return sheet.index(column)
     if not others:
         raise InputError(f"{sheet.origin}: found one column, and a spectrum needs two")
+    others = [i for i in others if np.isfinite(sheet.numbers(i)).any()] or others  # not remarks
     candidates = others
     if len(others) > 1 and any(names[i] for i in others):
         candidates = [i for i in others if names[i] and not _NOT_VALUES.search(names[i])]

@@ -46,10 +46,11 @@ def records(text: Text) -> Iterator[tuple[int, str]]:
 
 
 def uncommented(line: str) -> str:
-    """A line without its comment marks."""
-    return (
-        line.strip().strip('"').lstrip("#%/! ").rstrip('#;," \t') if COMMENT.match(line) else line
-    )
+    """A line without its comment marks, and without the empty cells that a spreadsheet adds."""
+    if not COMMENT.match(line):
+        return line
+    text = re.sub(r'^\s*("?)[#%/!]+ *|([;,\t]""|[#;,\s])+$', r"\1", line.replace("\xa0", " "))
+    return text[1:-1] if re.fullmatch('"[^"]*"', text) else text
 
 # %% ../../nbs/io/07_layout.ipynb #850fc248
 _SPACED_NUMBERS = re.compile(r"(?:^|\t) *[\d.eE+-]*\.[\d.eE+-]* +[+-]?\.?\d")
@@ -94,14 +95,14 @@ _GAPS = (re.compile(r"\s{2,}|\t"), re.compile(r"(?<=[\])])\s+(?![\[(])"))  # for
 _NEAREST_COMMENTS = 3  # a comment further from the data is a header only if it states units
 
 
-def _names(line: str, separator: str | None, width: int) -> list[str]:
+def _names(line: str, separator: str | None, widths: set[int]) -> list[str]:
     """The cells of a line, if they could be a header."""
     text = uncommented(line)
     splits = [split(text, separator), split(text, None), *(x.split(text.strip()) for x in _GAPS)]
     if separator and not COMMENT.match(line):
         fitting = splits[:1]
     else:
-        fitting = [x for x in splits if len(x) == width and not re.search(r":\s", text)]
+        fitting = [x for x in splits if len(x) in widths and not re.search(r":\s", text)]
     return next((cells for cells in fitting if not any(map(is_number, cells))), [])
 
 
@@ -198,7 +199,9 @@ def find_layout(text: Text) -> Layout:
         raise InputError(f"{text.origin}: no rows of numbers")
     width, sound = _first_sound_row(numeric)
 
-    cells = [_names(line, separator, width) for line in lines[:sound]]
+    has_trailing_separator = not any(row[-1] for row in numeric.values())
+    widths = {width, width - 1} if has_trailing_separator else {width}
+    cells = [_names(line, separator, widths) for line in lines[:sound]]
     header = _header_line(lines, cells, max(2, median(map(_count, numeric.values())) / 2))
     labels, below = ([], 0) if header is None else (cells[header], header + 1)
     units = cells[below] if labels and below < sound and _are_units(cells[below]) else []

@@ -93,7 +93,7 @@ class Sheet:
     @cached_property
     def names(self) -> list[str]:
         """The labels without their units."""
-        return [split_label(label)[0] for label in self.labels]
+        return [split_label(label)[0].lstrip("# ") for label in self.labels]
 
     def place(self, row: int) -> str:
         """Where a row stands, for a message."""

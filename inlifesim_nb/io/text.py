@@ -88,7 +88,7 @@ _SPELLINGS = {
     r"^ppm$": "1e-6",
     r"\bmetres?\b": "m",
     r"\bphot\b": "ph",
-    r"\bsec\b": "s",
+    r"\bsec\b|^S$": "s",
     r"\be-?(?=\s*/)": "electron",
     r"[·⋅]": " ",
 }

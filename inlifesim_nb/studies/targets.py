@@ -6,6 +6,7 @@
 __all__ = ['LIMITS', 'Targets', 'find_targets']
 
 # %% ../../nbs/studies/09_targets.ipynb #391d73b0
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -47,6 +48,10 @@ LIMITS = {
 }
 
 
+_LONGEST_FOOTER = 5  # rows
+_FOOTER, _RAGGED = "it sums up the other rows", "the cells do not line up with the columns"
+
+
 def _problems(catalogue: Catalogue, is_warmed: NDArray[np.bool_]) -> NDArray[Any]:
     """Why each row cannot be used; empty if it can. A row that `is_warmed` needs no temperature."""
     sheet, reasons = catalogue.sheet, dict[int, list[str]]()
@@ -56,13 +61,17 @@ def _problems(catalogue: Catalogue, is_warmed: NDArray[np.bool_]) -> NDArray[Any
             slack = 1e-12 * max(abs(low), 1e-300)
             is_good = (values >= low - slack) & (values <= high * (1 + 1e-12))
             is_good |= is_warmed if role == "planet_temperature" else False
-            for row in np.flatnonzero(~is_good):
+            for row in np.flatnonzero(~is_good).tolist():
                 cause = "missing or not a number" if np.isnan(values[row]) else f"outside {span}"
-                reasons.setdefault(int(row), []).append(f"{catalogue.name(role)} is {cause}")
+                reasons.setdefault(row, []).append(f"{catalogue.name(role)} is {cause}")
     if (universe := catalogue.text("universe")) is not None:
-        for row in np.flatnonzero(np.isin(universe, ["", "nan"])):
-            reasons.setdefault(int(row), []).append("the universe is missing")
-    reasons |= {row: ["the cells do not line up with the columns"] for row in sheet.ragged}
+        for row in np.flatnonzero(np.isin(universe, ["", "nan"])).tolist():
+            reasons.setdefault(row, []).append("the universe is missing")
+    first = np.asarray(sheet.table.columns[0][-_LONGEST_FOOTER:]).tolist()
+    for row, cell in enumerate(first, len(sheet.table) - len(first)):
+        if re.fullmatch(r"(?i)\s*((grand )?totals?|sum|mean|average|median):?\s*", str(cell)):
+            reasons[row] = [_FOOTER]
+    reasons |= {row: [_RAGGED] for row in sheet.ragged}
     problems = np.full(len(sheet.table), "", object)
     for index, found in reasons.items():
         problems[index] = "; ".join(found)
@@ -127,7 +136,7 @@ def _universes(catalogue: Catalogue, problems: NDArray[Any]) -> NDArray[np.intp]
         return np.zeros(problems.size, np.intp)
     # A footer or a broken line must not add an empty universe to the mean.
     has_number = np.any([np.isfinite(values) for values in catalogue.numbers.values()], axis=0)
-    has_number[list(catalogue.sheet.ragged)] = False
+    has_number &= ~np.isin(problems, [_RAGGED, _FOOTER])
     known = np.setdiff1d(labels[has_number], ["", "nan"])
     return np.where(np.isin(labels, known), np.searchsorted(known, labels), -1)
 
