@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .scenario.model import Scenario
     from .studies.budget import Budget, budget
     from .studies.require import Requirement, require
+    from .studies.response import Response, response
     from .studies.simulate import Simulation, simulate
     from .studies.spectrum import Spectrum, spectrum
     from .studies.survey import Survey, survey
@@ -24,6 +25,7 @@ __all__ = [
     "Budget",
     "InputError",
     "Requirement",
+    "Response",
     "Scenario",
     "Simulation",
     "Spectrum",
@@ -33,6 +35,7 @@ __all__ = [
     "budget",
     "load_result",
     "require",
+    "response",
     "simulate",
     "spectrum",
     "stats",
@@ -49,6 +52,7 @@ if not TYPE_CHECKING:
             "scenario.model": "Scenario",
             "studies.budget": "Budget budget",
             "studies.require": "Requirement require",
+            "studies.response": "Response response",
             "studies.simulate": "Simulation simulate",
             "studies.spectrum": "Spectrum spectrum",
             "studies.survey": "Survey survey",

@@ -30,6 +30,7 @@ def test_init_writes_a_file_that_gives_the_presets_budget(cli, tmp_path):
             "budget",
             "signal noise_total noise t_alpha imb_ratio nu false_positive_rate significance t_n",
         ),
+        ("response", "angle_deg signal errors gradient hessian"),
         ("spectrum", "bins t_photon t_independent t_correlated t_whitened significance"),
         ("simulate --draws 200 --seed 1", "draws mean std excess_kurtosis nu_fit r_squared"),
         ("bootstrap --nu 36 --ratio inf --draws 1e5 --seed 1", "draws t_n t_alpha"),

@@ -36,7 +36,7 @@ def only_lines(frequency, width="0 Hz", amplitude=0.001, phase="1 nm"):
 
 def orders_and_t(changes):
     detection = observed({**FLAT, **changes}).detection
-    return (*np.sqrt(detection.systematic[:2, 0, 0]), detection.t_alpha[0, 0])
+    return (*np.sqrt(np.ravel(detection.systematic[:2])), detection.t_alpha[0, 0])
 
 
 @pytest.mark.parametrize(
@@ -92,12 +92,12 @@ FINE_GRID_CASES = {
 
 @pytest.mark.parametrize("processes", FINE_GRID_CASES.values(), ids=FINE_GRID_CASES)
 def test_against_the_unexpanded_intensity_on_a_fine_grid(processes, tmp_path):
-    seen = observe_band(setup_of(brute_force.scenario(processes, tmp_path)))
+    observation = observe_band(setup_of(brute_force.scenario(processes, tmp_path)))
     outputs, law = (
-        brute_force.unexpanded_outputs(seen, processes, 384, 30_000, 1),
-        seen.verdict().law,
+        brute_force.unexpanded_outputs(observation, processes, 384, 30_000, 1),
+        observation.verdict().law,
     )
-    assert law.excess_kurtosis > 0.05 and seen.detection.shot[0, 0] < 0.2 * law.variance
+    assert law.excess_kurtosis > 0.05 and observation.detection.shot[0, 0] < 0.2 * law.variance
     assert_mean(outputs**2, law.variance)
     z = outputs / math.sqrt(law.variance)
     assert_mean(z**4 - 6 * z**2 + 3, law.excess_kurtosis)
@@ -129,8 +129,8 @@ def look(pair, factory, **options):
 
 
 def assert_same_result(one, other, rel):
-    assert one.detection.systematic[:2].sum() == approx(
-        other.detection.systematic[:2].sum(), rel=rel
+    assert np.sum(one.detection.systematic[:2]) == approx(
+        np.sum(other.detection.systematic[:2]), rel=rel
     )
     assert one.verdict().significance == approx(other.verdict().significance, rel=max(rel, 2e-3))
 
@@ -143,22 +143,22 @@ def assert_same_law(law, dense):
         assert law.significance(x) == approx(dense.significance(x), rel=0.005)
 
 
-def precise_law(seen, name="correlated"):
-    chosen = getattr(seen.detection, name)
-    return seen.scene.law(replace(chosen, signal=30 * np.sqrt(chosen.variance)), 0, 1)
+def precise_law(observation, name="correlated"):
+    chosen = getattr(observation.detection, name)
+    return observation.scene.law(replace(chosen, signal=30 * np.sqrt(chosen.variance)), 0, 1)
 
 
 @settings(max_examples=15)
 @given(PAIRS, st.sampled_from([1, 2, 3]), st.sampled_from(["ideal", "integrated"]))
 def test_the_law_agrees_with_a_dense_svd(tmp_path_factory, pair, rotations, sampling):
-    seen = look(
+    observation = look(
         pair,
         tmp_path_factory,
         rotations=rotations,
         exposures=40,
         **{"observation.sampling": sampling},
     )
-    assert_same_law(precise_law(seen), brute_force.law_of_one_bin(seen, pair, 1200))
+    assert_same_law(precise_law(observation), brute_force.law_of_one_bin(observation, pair, 1200))
 
 
 @pytest.mark.parametrize(
@@ -174,8 +174,8 @@ def test_the_law_agrees_with_a_dense_svd(tmp_path_factory, pair, rotations, samp
     ids=["flat", "flat with lines", "a bump"],
 )
 def test_spectra_that_reach_far_beyond_the_windows(pair, tmp_path_factory):
-    seen = look(pair, tmp_path_factory)
-    assert_same_law(precise_law(seen), brute_force.law_of_one_bin(seen, pair, 2048))
+    observation = look(pair, tmp_path_factory)
+    assert_same_law(precise_law(observation), brute_force.law_of_one_bin(observation, pair, 2048))
 
 
 @pytest.mark.parametrize("name", ["correlated", "whitened"])
@@ -189,10 +189,12 @@ def test_offsets_and_chromatic_errors_against_the_whole_matrix(name, tmp_path):
         **both(chromatic={"share": 0.3}),
         "perturbations.phase.covariance": ONE_BAD_COLLECTOR,
     }
-    seen = observe_waveband(setup_of(brute_force.scenario(pair, tmp_path, **changes)))
-    colours = np.linalg.cholesky(0.7 + 0.3 * np.eye(seen.scene.wavelength.size))
-    dense = brute_force.law_of_anything(seen, getattr(seen.detection, name), pair, 256, colours)
-    assert_same_law(precise_law(seen, name), dense)
+    observation = observe_waveband(setup_of(brute_force.scenario(pair, tmp_path, **changes)))
+    colours = np.linalg.cholesky(0.7 + 0.3 * np.eye(observation.scene.wavelength.size))
+    dense = brute_force.law_of_anything(
+        observation, getattr(observation.detection, name), pair, 256, colours
+    )
+    assert_same_law(precise_law(observation, name), dense)
 
 
 @settings(max_examples=15)
@@ -288,8 +290,8 @@ def test_an_integrating_exposure_aliases_a_line(image):
     )
     gradient, share = real.scene.coefficients(1)[0][0, 1], real.detection.signal.shares[0, 0, 21]
     expected = (gradient**2).sum() * 0.01**2 / 2 * share * np.sinc(harmonic / 155) ** 2
-    assert real.detection.systematic[0, 0, 0] == approx(expected, rel=1e-4)
-    assert ideal.detection.systematic[0, 0, 0] < 1e-4 * expected
+    assert real.detection.systematic.first_order[0, 0] == approx(expected, rel=1e-4)
+    assert ideal.detection.systematic.first_order[0, 0] < 1e-4 * expected
 
 
 @st.composite

@@ -93,8 +93,8 @@ def test_a_surface_flux_scales_with_the_planet_and_a_contrast_with_the_star(tmp_
     }
     assert_blackbody(surface, **{"planet.radius": "3 Rearth", "star.distance": "7 pc"})
     flat = {"planet.spectrum": {"wavelength [um]": [3, 20], "contrast": [1e-7, 1e-7]}}
-    seen = observed({**flat, "star.temperature": "3500 K"})
-    assert seen.flux == approx(1e-7 * seen.scene.sky["star"].flux, rel=1e-3)
+    observation = observed({**flat, "star.temperature": "3500 K"})
+    assert observation.flux == approx(1e-7 * observation.scene.sky["star"].flux, rel=1e-3)
 
 
 def test_the_flux_of_each_bin_is_kept_and_centres_cover_their_bins():

@@ -89,33 +89,33 @@ LINES = {
     ],
 )
 def test_the_law_has_the_budgets_variance_and_lies_within_its_bounds(changes, waveband):
-    seen = observed(changes, waveband)
-    law, chosen = seen.verdict().law, seen.detection.correlated
+    observation = observed(changes, waveband)
+    law, chosen = observation.verdict().law, observation.detection.correlated
     assert law.variance == approx(chosen.variance[0], rel=1e-8, abs=0)
     assert law.multiplicities @ law.eigenvalues**2 / 2 == approx(
-        chosen.variances[2, 0], rel=1e-8, abs=0
+        chosen.variances.second_order[0], rel=1e-8, abs=0
     )
-    share = form.largest_share(seen.scene.errors)
-    if seen.scene.leak.is_conjugate:
+    share = form.largest_share(observation.scene.errors)
+    if observation.scene.leak.is_conjugate:
         bounds = (
-            seen.scene.largest_product(chosen, 0, 1) ** 2,
-            seen.scene.form(chosen, 0, 1).largest_part,
+            observation.scene.largest_product(chosen, 0, 1) ** 2,
+            observation.scene.form(chosen, 0, 1).largest_part,
         )
-        share = min(share, min(bounds) / chosen.variances[2, 0])
-        assert law.eigenvalues.max() ** 2 <= share * chosen.variances[2, 0]
+        share = min(share, min(bounds) / chosen.variances.second_order[0])
+        assert law.eigenvalues.max() ** 2 <= share * chosen.variances.second_order[0]
     for t in (3, 7, 15):
         low, high = significance_bounds(
-            t, chosen.variances[:, 0], share, seen.scene.leak.is_conjugate
+            t, chosen.variances.of(0), share, observation.scene.leak.is_conjugate
         )
         assert low <= law.significance(t * math.sqrt(law.variance)) <= high
 
 
 @pytest.mark.parametrize("changes", [{}, STEEP_PHASE, x_array(0.001)])
 def test_the_slowest_modes_match_a_full_diagonalisation(changes, monkeypatch):
-    seen = observed({"observation": {"rotations": 2, "exposure": "576 s"}, **changes})
-    approximate = seen.verdict().law
+    observation = observed({"observation": {"rotations": 2, "exposure": "576 s"}, **changes})
+    approximate = observation.verdict().law
     monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
-    exact = seen.verdict().law
+    exact = observation.verdict().law
     assert exact.eigenvalues.size > 2 * approximate.eigenvalues.size
     assert approximate.variance == approx(exact.variance, rel=1e-9, abs=0)
     assert approximate.nu == approx(exact.nu, rel=0.01)
@@ -135,11 +135,11 @@ def test_the_slowest_modes_match_a_full_diagonalisation(changes, monkeypatch):
 def test_the_general_method_matches_the_blocks_within_its_stated_error(
     changes, waveband, monkeypatch
 ):
-    seen = observed(changes, waveband)
+    observation = observed(changes, waveband)
     monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
-    exact = seen.verdict()
+    exact = observation.verdict()
     monkeypatch.setattr(form, "_LARGEST_BLOCK", 0)
-    estimate = seen.verdict()
+    estimate = observation.verdict()
     assert exact.law.nu_error < 1e-6 and 0 < estimate.law.nu_error < 0.005 * exact.law.nu
     assert abs(estimate.law.nu - exact.law.nu) < 4 * estimate.law.nu_error
     assert estimate.significance == approx(exact.significance, rel=0.002)
@@ -151,14 +151,14 @@ def test_a_flat_spectrum_with_lines_on_the_papers_modes(monkeypatch):
     amplitude = {**day, "lines": [{"frequency": f"{200 / 16} 1/d", "rms": 2e-4}]}
     phase = {**day, "lines": [{"frequency": f"{181 / 16} 1/d", "rms": "0.3 nm"}]}
     observation = {"rotations": 1, "exposure": f"{16 / 513} d"}
-    seen = observed(
+    observation = observed(
         {"observation": observation, "perturbations": {"amplitude": amplitude, "phase": phase}}
     )
-    periodic = instability(seen.setup.perturbations, seen.setup.sampling)
-    template = to_series(seen.detection.signal.template[0], 513)
-    estimate = form.filter_law(*seen.scene.coefficients(1), template, periodic, 0, True)
+    periodic = instability(observation.setup.perturbations, observation.setup.sampling)
+    template = to_series(observation.detection.signal.template[0], 513)
+    estimate = form.filter_law(*observation.scene.coefficients(1), template, periodic, 0, True)
     monkeypatch.setattr(form, "_LARGEST_BLOCK", 10**6)
-    dense = form.filter_law(*seen.scene.coefficients(1), template, periodic, 0, True)
+    dense = form.filter_law(*observation.scene.coefficients(1), template, periodic, 0, True)
     assert round(dense.nu) == 23 and estimate.nu == approx(dense.nu, rel=0.01) and estimate.nu_error
 
 

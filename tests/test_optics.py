@@ -1,10 +1,12 @@
 import mpmath
 import numpy as np
 import pytest
+from cases import AS_BUILT, observed
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, special, stats
+from scipy.interpolate import RegularGridInterpolator
 
 import inlifesim_nb as il
 from inlifesim_nb.noise.spectra import PowerLaw, Sampling, power_sum
@@ -93,3 +95,31 @@ def test_the_closed_form_of_the_power_sum(slope, first, more):
 def test_modes_below_the_cutoff_hold_the_stated_variance(shape, rotations, last):
     power, variance = PowerLaw(0.3, last + 0.5, 1.3, shape).modes(Sampling(1, rotations, 100))
     assert 2 * power.sum() == approx(0.09) == variance and power[0] == 0
+
+
+@pytest.mark.parametrize("changes", [{}, {**AS_BUILT, "band.wavelength": "7 um", "star.zodi": 300}])
+def test_the_response_against_finite_differences_and_the_map_against_the_signal(changes):
+    result, scene = il.response(changes), observed(changes).scene
+    weights = scene.nuller.weights_at(scene.wavelength)[0, :, 0]
+    angles = scene.nuller.polarization_at(scene.wavelength)
+
+    def difference(error):
+        a, phase, turn = error.reshape(3, -1)
+        beams = weights * (1 + a) * np.exp(1j * phase), turn if angles is None else turn + angles[0]
+        rates = {name: photon_rate(beams[0], x, beams[1]) for name, x in scene.sky.items()}
+        left, right = rates["star"] + rates["local_zodi"] + scene.setup.star.zodi * rates["exozodi"]
+        return left - right
+
+    for error in np.random.default_rng(0).normal(0, 1e-4, (3, 12)):
+        up, rest, down = (difference(sign * error) for sign in (1, 0, -1))
+        assert result.gradient.value @ error == approx((up - down) / 2, rel=0.01)
+        assert error @ result.hessian.value @ error == approx(up - 2 * rest + down, rel=1e-4)
+    assert result.errors[5] == "phase_1" and result.coefficients()["phase_1"].unit == "ph/s"
+
+    track = 100 * np.exp(1j * result.angle.to_value("rad"))  # in mas
+    left_map = RegularGridInterpolator(
+        [result.offset.value] * 2, result.transmission[0].value, "cubic"
+    )
+    along = left_map((track.imag, track.real)) * observed(changes).flux[0]
+    assert along == approx(result.left.value, abs=0.005 * result.left.value.max())
+    assert result.signal.value.std() == approx(il.budget(changes).signal)

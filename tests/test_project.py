@@ -15,12 +15,13 @@ from run_notebooks import NOTEBOOKS, execute
 import inlifesim_nb as il
 
 LAYERS = [
-    {"cli", "plots"},
+    {"cli"},
     {"studies"},
     {"scenario", "io"},
     {"noise"},
     {"optics"},
     {"stats"},
+    {"plots"},
     {"core"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
@@ -42,7 +43,7 @@ def test_imports_run_one_way():
             for package, target, *_ in (f"{name}.cli".split(".") for name in names):
                 if package == "inlifesim_nb" and DEPTH[target] < DEPTH[layer]:
                     upwards.append((f"{layer}/{file.name}", target))
-    assert upwards == [("core/result.py", "plots")]  # inside Result.plot, when it is called
+    assert not upwards
 
 
 def test_importing_and_a_budget_load_nothing_heavy():
@@ -63,8 +64,8 @@ print(*{name.split(".")[0] for name in sys.modules})
 def test_the_public_names():
     """Names may be added here, and never removed."""
     assert " ".join(dir(il)) == (
-        "Budget InputError Requirement Scenario Simulation Spectrum Survey Sweep ValidityWarning "
-        "budget load_result require simulate spectrum stats survey sweep"
+        "Budget InputError Requirement Response Scenario Simulation Spectrum Survey Sweep "
+        "ValidityWarning budget load_result require response simulate spectrum stats survey sweep"
     )
     assert " ".join(dir(il.stats)) == (
         "Bootstrap Correction LookupTable QQFit Recipe "

@@ -75,13 +75,15 @@ def test_the_third_order_estimate_is_what_the_expansion_leaves_out():
         f"perturbations.{kind}.cutoff": "20 uHz" for kind in ("amplitude", "phase", "polarization")
     }
     run = il.simulate(changes, 40_000, model="unexpanded")
-    assert_mean(run.terms["higher_order"] ** 2, observed(changes).detection.systematic[2, 0, 0])
+    assert_mean(
+        run.terms["higher_order"] ** 2, observed(changes).detection.systematic.third_order[0, 0]
+    )
 
 
 @pytest.mark.parametrize("array", [{}, {"array.layout": "kernel-5"}, x_array(0.001), AS_BUILT])
 def test_the_waveband_against_the_unexpanded_intensity(array):
     changes = {**FEW_BINS, **array, "planet.radius": "0.5 Rearth"}
-    result, seen = il.spectrum(changes), observed(changes, waveband=True)
+    result, observation = il.spectrum(changes), observed(changes, waveband=True)
     run = il.simulate(changes, 30_000, model="unexpanded", waveband=True, seed=4)
     assert result.t_correlated < 0.9 * result.t_independent < result.t_whitened
     for noise, planet, t in [
@@ -89,7 +91,7 @@ def test_the_waveband_against_the_unexpanded_intensity(array):
         (run.whitened["noise"], run.whitened["planet"], result.t_whitened),
     ]:
         assert_mean((noise / planet.mean()) ** 2, t**-2)
-    assert_tail(run.noise, seen.verdict().law)
+    assert_tail(run.noise, observation.verdict().law)
     for i, j in [(0, 0), (0, 1), (1, 3), (0, -1), (1, -4)]:
         assert_mean(run.bins[:, i] * run.bins[:, j], result.covariance[i, j])
 
@@ -114,14 +116,14 @@ def test_variance_and_tails_in_continuous_time(sampling, extra, tmp_path):
         **extra,
         "observation.sampling": sampling,
     }
-    seen = observed({**changes, "planet.radius": "0.1 Rearth"})
+    observation = observed({**changes, "planet.radius": "0.1 Rearth"})
     run = il.simulate(
         {**changes, "planet.radius": "0.1 Rearth"}, 12_000, model="unexpanded", seed=3
     )
-    law = seen.verdict().law
+    law = observation.verdict().law
     assert law.excess_kurtosis > 0.5
     for order, variance in zip(
-        ("first_order", "second_order"), seen.detection.systematic, strict=False
+        ("first_order", "second_order"), observation.detection.systematic, strict=False
     ):
         assert_mean(run.terms[order] ** 2, variance[0, 0])
     assert_tail(run.noise, law)

@@ -199,8 +199,8 @@ def test_a_line_on_a_harmonic_of_the_planet():
     on, off = first_order(25), first_order(25.4)
     gradient = on.scene.coefficients(1)[0][0, 1]
     expected = (gradient**2).sum() * 0.001**2 / 2 * abs(on.detection.signal.template[0, 0, 25]) ** 2
-    assert on.detection.systematic[0, 0, 0] == approx(expected, rel=1e-6, abs=0) != 0
-    assert off.detection.systematic[0, 0, 0] < 1e-6 * expected
+    assert on.detection.systematic.first_order[0, 0] == approx(expected, rel=1e-6, abs=0) != 0
+    assert off.detection.systematic.first_order[0, 0] < 1e-6 * expected
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,19 @@ def _budget(
     o.deliver(lambda: il.budget(loaded, nu=nu, seed=seed), as_json, plot, output, loaded)
 
 
+@app.command("response")
+def _response(
+    scenario: o.ScenarioName = "earth-twin",
+    settings: o.Settings = None,
+    as_json: o.AsJson = False,
+    plot: o.Plot = None,
+    output: o.Output = None,
+) -> None:
+    """The transmission map, the planet's signal, the gradient and the Hessian."""
+    loaded = o.load_scenario(scenario, settings)
+    o.deliver(lambda: il.response(loaded), as_json, plot, output, loaded)
+
+
 @app.command("spectrum")
 def _spectrum(
     scenario: o.ScenarioName = "earth-twin",

@@ -20,7 +20,7 @@ import typer
 from ..core.checks import InputError
 from ..core.console import printable
 from ..core.result import Result
-from ..core.storage import check_output
+from ..core.storage import check_output, replacing
 
 if TYPE_CHECKING:
     from inlifesim_nb.scenario.model import Scenario
@@ -82,6 +82,18 @@ def tell(kind: str, message: object) -> None:
     print(printable(f"{kind}: {message}", sys.stderr), file=sys.stderr)
 
 
+_PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+
+def _save_figure(result: Result, path: Path) -> None:
+    from matplotlib.figure import Figure  # which needs no screen
+
+    figure = Figure(figsize=result._figure_size, layout="constrained")
+    result.plot(figure.subplots())
+    with replacing(path.expanduser()) as temporary:
+        figure.savefig(temporary, dpi=150)
+
+
 def deliver(
     compute: Callable[[], Result],
     as_json: bool,
@@ -95,14 +107,12 @@ def deliver(
     if output:
         check_output(output, inputs=inputs)
     if plot:
-        from inlifesim_nb.plots.figures import PICTURE_SUFFIXES, save_figure
-
-        check_output(plot, PICTURE_SUFFIXES, inputs)
+        check_output(plot, _PICTURE_SUFFIXES, inputs)
     result = compute()
     if output:
         result.save(output)
     if plot:
-        save_figure(result, plot)
+        _save_figure(result, plot)
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result, flush=True)
     for message in result.warnings:
         tell("warning", message)

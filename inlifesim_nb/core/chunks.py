@@ -197,7 +197,7 @@ def run_chunks(
     `holds_lock` says that `work` gains little from threads.
     """
     folder, client = execution.checkpoint, execution.client
-    most_processes = holds_lock * count // _CHUNKS_PER_PROCESS
+    most_processes = count // _CHUNKS_PER_PROCESS if holds_lock else 0
     pool = _local_pool(execution.threads, most_processes) if client is None else _dask_pool(client)
     flying: deque[Any] = deque()
     with (

@@ -13,11 +13,11 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from .checks import PathLike
+from .checks import InputError, PathLike
 from .console import printable
 from .storage import check_output, save_table
 
@@ -100,6 +100,7 @@ class Result(ABC):
     """
 
     warnings: tuple[str, ...]
+    _figure_size: ClassVar[tuple[float, float]] = (7, 4.4)  # in inches
 
     @abstractmethod
     def _report(self) -> Report: ...
@@ -138,11 +139,17 @@ class Result(ABC):
         meta = {**self._provenance(), "summary": self.to_dict()}
         save_table(self._stored_table(), path, type(self).__name__, meta, progress)
 
+    def _draw(self, ax: "Axes") -> None:
+        raise InputError(f"a {type(self).__name__} is a single number, and has no plot")
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result on `ax`, or on a new figure, and return the axes."""
-        from inlifesim_nb.plots.figures import draw  # the one import against the layer order
+        if ax is None:
+            from matplotlib import pyplot
 
-        return draw(self, ax)
+            ax = pyplot.subplots(figsize=self._figure_size, layout="constrained")[1]
+        self._draw(ax)
+        return ax
 
     def __repr__(self) -> str:
         return self._report().text()

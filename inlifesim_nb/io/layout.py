@@ -183,7 +183,9 @@ def _top(text: Text) -> list[tuple[int, str]]:
     top, plain = [], 0
     for number, line in records(text):
         top.append((number, line))
-        if (plain := plain + (not COMMENT.match(line))) == _SAMPLE:
+        if not COMMENT.match(line):
+            plain += 1
+        if plain == _SAMPLE:
             break
     return top
 
@@ -205,7 +207,7 @@ def find_layout(text: Text) -> Layout:
     header = _header_line(lines, cells, max(2, median(map(_count, numeric.values())) / 2))
     labels, below = ([], 0) if header is None else (cells[header], header + 1)
     units = cells[below] if labels and below < sound and _are_units(cells[below]) else []
-    damaged = (i for i in plain if below + bool(units) <= i < sound)
+    damaged = (i for i in plain if (below + 1 if units else below) <= i < sound)
     start = next((i for i in damaged if _is_data(rows[i], width, bool(labels))), sound)
     _check_not_shifted(labels, [*numeric.values()][-3:], text.origin)
 

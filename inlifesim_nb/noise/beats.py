@@ -128,17 +128,18 @@ class Cells:
         edges = np.union1d(self.edges, borders)
         density = self.at(edges[:-1])
         is_inside = np.searchsorted(borders, edges[:-1], side="right") % 2 == 1
-        return type(self)(edges, density * is_inside), type(self)(edges, density * ~is_inside)
+        inside = np.where(is_inside, density, 0)
+        return type(self)(edges, inside), type(self)(edges, density - inside)
 
     def at(self, mode: Floats) -> Floats:
         """The density of each kind at, or just above, each `mode`."""
         cell = np.searchsorted(self.edges, mode, side="right") - 1
         return np.hstack([self.density, np.zeros((3, 1))])[:, cell]
 
-    def shifted(self, kind: int, shift: Floats, blur: float = 0) -> Floats:
+    def shifted(self, kind: int, shift: Floats, half_width: float = 0) -> Floats:
         """The variance that `kind` holds in each cell moved up and down by `shift` modes.
 
-        The two are averaged. With `blur`, the shifts within that distance are averaged too.
+        The two are averaged. With `half_width`, the shifts within that distance are averaged too.
         The shape is (shifts, cells).
         """
         variance = self.density[kind] * np.diff(self.edges)
@@ -151,11 +152,11 @@ class Cells:
             moved = (edges + sign * shift[:, None] for sign in (1, -1))
             return np.asarray(sum(np.interp(x, all_edges, above) for x in moved) / 2)
 
-        if not blur:
+        if not half_width:
             return np.asarray(np.maximum(-np.diff(beyond(self.edges)), 0))
-        held = beyond(self.edges[:-1] - blur) - beyond(self.edges[1:] + blur)
+        held = beyond(self.edges[:-1] - half_width) - beyond(self.edges[1:] + half_width)
         width = np.diff(self.edges)
-        return np.asarray(np.maximum(held, 0) * width / (width + 2 * blur))
+        return np.asarray(np.maximum(held, 0) * width / (width + 2 * half_width))
 
 
 def in_batches(shift: Floats, cells: Cells) -> list[NDArray[np.intp]]:

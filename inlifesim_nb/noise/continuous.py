@@ -121,7 +121,7 @@ def _under_step_filter(bands: Bands, sampling: Sampling, slowest: float = 0) -> 
     count, aliased = sampling.count, np.zeros(2 * sampling.count)
     for carrier, envelope in bands.items():
         offset, weights = _half_mode_weights(envelope)
-        weights *= np.abs(offset + carrier) >= slowest
+        weights[np.abs(offset + carrier) < slowest] = 0
         place = (2 * (offset + carrier)).astype(np.int64) % (2 * count)
         np.add.at(aliased, place, weights * np.sinc((offset + carrier) / count) ** 2)
     by_lag = np.fft.rfft(aliased).real[:count]  # the autocovariance of the exposures

@@ -41,5 +41,5 @@ class Chromatic:
         """Between each two of the `wavelength`s."""
         distance = wavelength[:, None] - wavelength
         if self.scale == 0:
-            return np.asarray(1 - self.share * (distance != 0))
+            return np.where(distance == 0, 1.0, 1 - self.share)
         return np.asarray(1 + self.share * np.expm1(-((distance / self.scale) ** 2) / 2))

@@ -117,7 +117,8 @@ class MeasuredSpectrum:
         # A row of zero counts as a hundredth of its neighbour.
         larger = np.maximum(self.density[1:], self.density[:-1])
         smaller = np.minimum(self.density[1:], self.density[:-1])
-        change = np.log(np.divide(larger, smaller, where=smaller > 0, out=1 + 99.0 * (larger > 0)))
+        beside_zero = np.where(larger > 0, 100.0, 1.0)
+        change = np.log(np.divide(larger, smaller, where=smaller > 0, out=beside_zero))
         step = max(_LOG_STEP, change.sum() / _MOST_BREAKS)
         rows = np.append(0, np.cumsum(np.maximum(np.ceil(change / step), 1)))
         between = np.exp(np.interp(np.arange(rows[-1] + 1), rows, np.log(self.frequency)))

@@ -71,10 +71,10 @@ class Resolved:
     rest: Rest
 
 
-def _reach(weight: Floats, lost: float) -> int:
-    """The harmonic above which only the share `lost` of the `weight` lies."""
+def _reach(weight: Floats, neglected: float) -> int:
+    """The harmonic above which only the share `neglected` of the `weight` lies."""
     beyond = np.cumsum(weight[::-1])
-    return max(int(np.count_nonzero(beyond > lost * beyond[-1])) - 1, 1)
+    return max(int(np.count_nonzero(beyond > neglected * beyond[-1])) - 1, 1)
 
 # %% ../../nbs/noise/16_resolve.ipynb #fd6e6396
 _FEWEST_KEPT = 256  # instants in a rotation
@@ -125,7 +125,8 @@ def _partners(errors: ContinuousInstability, kind: int) -> Floats:
     """The power per mode of `kind` at each beat from each cell, shape (shifts, cells)."""
     shift, cells = _beat_shifts(errors), errors.cells
     held = [
-        cells.shifted(kind, shift[batch], blur=shift[1] / 2) for batch in in_batches(shift, cells)
+        cells.shifted(kind, shift[batch], half_width=shift[1] / 2)
+        for batch in in_batches(shift, cells)
     ]
     return np.asarray(np.concatenate(held) / (2 * np.diff(cells.edges)))
 
@@ -229,12 +230,12 @@ def _rest(
     return Rest(typical, variances * variance / variances.sum(), rms / rms.max(), importance, doubt)
 
 # %% ../../nbs/noise/16_resolve.ipynb #35e43a12
-def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Complexes, float]:
+def _smooth_kernel(form: Form, neglected: float) -> tuple[ContinuousInstability, Complexes, float]:
     """Errors of just enough bandwidth, the kernel's harmonics in it, and their variance."""
     assert isinstance(form.errors, ContinuousInstability)
     sampling, pairs = form.errors.sampling, list(form.pairs(form.harmonics))
     power = sum((form.passband(*pair) for pair in pairs), np.zeros(1))
-    reach = max(_reach(power, lost), _reach(np.abs(form.variance_by_harmonic), lost))
+    reach = max(_reach(power, neglected), _reach(np.abs(form.variance_by_harmonic), neglected))
     attempts = [reach, max(reach, form.errors.highest)]
     if sampling.integrated:
         images = [x for x in (1, 2, 4) if x * sampling.count < _MOST_MODES / 4]
@@ -244,29 +245,27 @@ def _smooth_kernel(form: Form, lost: float) -> tuple[ContinuousInstability, Comp
     for highest in attempts:
         errors = smooth_filter_errors(form.errors, highest)
         harmonics = filter_harmonics(form.kernel, sampling.integrated, errors.highest)
-        judge, kept = errors, harmonics
+        reference, kept = errors, harmonics
         if not sampling.integrated:  # then the form's own errors know this filter already
-            judge, kept = (
-                form.errors,
-                form.harmonics * (np.arange(form.harmonics.shape[-1]) <= errors.highest),
-            )
-        found = float(sum(form.passed(*pair, judge).sum() for pair in form.pairs(kept)))
-        if abs(found - form.variance) < 3 * lost * form.variance:
+            reference, kept = form.errors, form.harmonics.copy()
+            kept[..., errors.highest + 1 :] = 0
+        found = float(sum(form.passed(*pair, reference).sum() for pair in form.pairs(kept)))
+        if abs(found - form.variance) < 3 * neglected * form.variance:
             break
     return errors, harmonics, found
 
 
-def _continuous(form: Form, lost: float) -> Resolved:
-    errors, harmonics, held = _smooth_kernel(form, lost)
+def _continuous(form: Form, neglected: float) -> Resolved:
+    errors, harmonics, held = _smooth_kernel(form, neglected)
     variance = form.variance
     # The harmonics that were dropped feed the same products as the others, so we make up for their
     # power. If they met a peak, that leaves variance which the grid does not explain.
     dropped = np.mean(form.kernel**2) / np.mean(squared(harmonics).sum(axis=-1))
-    gain = min(variance / held, dropped + 3 * lost) if held > 0 else 1.0
+    gain = min(variance / held, dropped + 3 * neglected) if held > 0 else 1.0
     harmonics = harmonics * math.sqrt(gain)
     passbands = {kinds: form.passband(kinds, filters) for kinds, filters in form.pairs(harmonics)}
     per_mode = variance_per_mode(errors, passbands)
-    pairs = _leaking_pairs(errors, passbands, lost * variance)
+    pairs = _leaking_pairs(errors, passbands, neglected * variance)
     windows = _windows(errors, per_mode / (per_mode.max() or 1), pairs)
     outside = float(
         sum(x @ _beats_outside(errors, windows, kinds) for kinds, x in passbands.items())
@@ -282,11 +281,11 @@ def _continuous(form: Form, lost: float) -> Resolved:
     }
     kernel, drives_on_grid = (to_series(x * midway, count) for x in (harmonics, drives))
     on_grid = max(variance - float(rest.variances.sum()), 0)
-    if on_grid < lost * variance and rest.importance > 1 - lost:
+    if on_grid < neglected * variance and rest.importance > 1 - neglected:
         on_grid = 0  # it is too small to matter, and lost in the errors of the rest
     return Resolved(synthesisers, kernel, drives_on_grid, on_grid, abs(gain - 1), rest)
 
 
-def resolve(form: Form, lost: float = 1e-3) -> Resolved:
-    """The grid for a form that has some variance. The filter may lose the share `lost` of it."""
-    return _periodic(form) if isinstance(form.errors, Instability) else _continuous(form, lost)
+def resolve(form: Form, neglected: float = 1e-3) -> Resolved:
+    """The grid for a form that has some variance, of which the share `neglected` may go."""
+    return _periodic(form) if isinstance(form.errors, Instability) else _continuous(form, neglected)

@@ -141,8 +141,8 @@ def planet_signal(rates: Floats) -> Signal:
 # %% ../../nbs/noise/02_template.ipynb #0c148ab9
 def fringe_phase(nuller: Nuller, wavelength: Floats, separation: Floats) -> Floats:
     """2πbθ/λ on the longest baseline, shape (planets, bins); zero where the planet is not seen."""
-    seen = nuller.sees(separation, wavelength)
-    return np.asarray(2 * np.pi * nuller.baselines.max() * separation[:, None] * seen / wavelength)
+    phase = 2 * np.pi * nuller.baselines.max() * separation[:, None] / wavelength
+    return np.where(nuller.sees(separation, wavelength), phase, 0)
 
 
 def exposures_needed(nuller: Nuller, wavelength: Floats, separation: Floats) -> Floats:

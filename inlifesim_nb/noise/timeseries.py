@@ -22,6 +22,7 @@ from ..core.jit import kernel
 from .fine_grid import FineGrid
 from .spectra import Instability
 from ..optics.response import Coherence, photon_rate
+from ..optics.taylor import AMPLITUDE, PHASE, POLARIZATION
 from ..stats.samplers import LANES, aligned, draw_lanes, new_state, quantile_table
 
 # %% ../../nbs/noise/07_timeseries.ipynb #3739b952
@@ -94,15 +95,18 @@ def _add_systematics(
     ones, total = np.ones(series.shape[2], np.float32), np.empty(period, np.float32)
     for pair in range(series.shape[1]):
         for index in range(len(factors)):
-            first, order = series[factors[index, 0], pair], int(factors[index, 1] >= 0)
-            second = series[factors[index, 1], pair] if order else ones
+            first = series[factors[index, 0], pair]
+            if factors[index, 1] < 0:
+                second, rates = ones, out[0, pair]  # first order
+            else:
+                second, rates = series[factors[index, 1], pair], out[1, pair]
             total[:] = 0
             for start in range(0, first.size, period):
                 x, y = first[start : start + period], second[start : start + period]
                 for k in range(period):
                     total[k] += x[k] * y[k]
             for channel in range(out.shape[2]):
-                rate, weight = out[order, pair, channel], coefficients[index, channel]
+                rate, weight = rates[channel], coefficients[index, channel]
                 for k in range(period):
                     rate[k] += weight * total[k]
 
@@ -115,20 +119,21 @@ def _unexpanded_rates(
     weights: Complexes,
     flux: float,
     loss: Floats,
-    flicker: Floats,
+    fast_amplitude: Floats,
 ) -> Floats:
     """The rates (outputs, samples) in one bin, for `errors` (3, collectors, samples) at 10 µm.
 
-    `angles` are the static polarizations. `flicker` is the coherent flux on each baseline, times
-    the covariance of the amplitude errors that are too fast to be drawn.
+    `angles` are the static polarizations. `fast_amplitude` is the coherent flux on each baseline,
+    times the covariance of the amplitude errors that are too fast to be drawn.
     """
     outputs, collectors = weights.shape
     rates, gain = np.empty((outputs, errors.shape[2])), np.empty(collectors)
     along, across = np.empty(collectors, np.complex128), np.empty(collectors, np.complex128)
     for t in range(errors.shape[2]):
         for j in range(collectors):
-            gain[j] = 1 + scale[0] * errors[0, j, t]
-            phase, angle = scale[1] * errors[1, j, t], angles[j] + scale[2] * errors[2, j, t]
+            gain[j] = 1 + scale[AMPLITUDE] * errors[AMPLITUDE, j, t]
+            phase = scale[PHASE] * errors[PHASE, j, t]
+            angle = angles[j] + scale[POLARIZATION] * errors[POLARIZATION, j, t]
             field = complex(math.cos(phase), math.sin(phase))
             along[j], across[j] = field * math.cos(angle), field * math.sin(angle)
         for output in range(outputs):
@@ -137,23 +142,23 @@ def _unexpanded_rates(
                 w = weights[output, j]
                 x, y = w * along[j], w * across[j]
                 x_sum, y_sum = x_sum + gain[j] * x, y_sum + gain[j] * y
-                incoherent += (w.real**2 + w.imag**2) * flicker[j, j]
+                incoherent += (w.real**2 + w.imag**2) * fast_amplitude[j, j]
                 for k in range(j):
                     cross = x * along[k].conjugate() + y * across[k].conjugate()
                     fringe = 2 * (cross * weights[output, k].conjugate()).real
-                    incoherent += fringe * (flicker[j, k] - gain[j] * gain[k] * loss[j, k])
+                    incoherent += fringe * (fast_amplitude[j, k] - gain[j] * gain[k] * loss[j, k])
             summed = x_sum.real**2 + x_sum.imag**2 + y_sum.real**2 + y_sum.imag**2
             rates[output, t] = flux * summed + incoherent
     return rates
 
 
-def _blurred(flux: float, loss: Floats, fast: Floats) -> tuple[Floats, Floats]:
-    """The loss and the flicker under errors whose covariances are `fast`."""
-    turning = fast[1] + fast[2]
-    own = np.diag(turning)
-    damping = -np.expm1(turning - np.add.outer(own, own) / 2)
+def _averaged_over_fast_errors(flux: float, loss: Floats, fast: Floats) -> tuple[Floats, Floats]:
+    """The `loss` and `fast_amplitude` of `_unexpanded_rates`, for errors of covariance `fast`."""
+    angle_covariance = fast[PHASE] + fast[POLARIZATION]
+    own = np.diag(angle_covariance)
+    damping = -np.expm1(angle_covariance - np.add.outer(own, own) / 2)
     loss = loss + (flux - loss) * damping
-    return loss, fast[0] * (flux - loss)
+    return loss, fast[AMPLITUDE] * (flux - loss)
 
 # %% ../../nbs/noise/07_timeseries.ipynb #1064f25f
 def draw_counts(
@@ -179,10 +184,10 @@ class Experiment:
 
     Attributes:
         errors: Their spectra and the sampling: on the modes of the exposures, or on a fine grid.
-        fast: Of the errors that are not drawn, their covariance between collectors at 10 µm,
-            shape (3, collectors, collectors).
+        fast_covariance: Of the errors that are not drawn, between collectors at 10 µm, shape
+            (3, collectors, collectors).
         mixing: What makes the collectors' errors out of independent ones, if they differ.
-        colours: For chromatic errors, what makes each bin's out of independent ones, shape
+        bin_mixing: For chromatic errors, what makes each bin's out of independent ones, shape
             (3, bins, series). Otherwise `None`.
         smooth: On a fine grid, the order of each term and what makes its smooth part in each
             channel out of independent series, shape (channels, series).
@@ -191,7 +196,7 @@ class Experiment:
         polarization: The static angles, shape (channels, collectors).
         sky: The sum of the backgrounds in each channel.
         dark_current: In each output.
-        spoiling: The mean rate that errors add to each output, shape (channels,).
+        mean_leak: The mean rate that errors add to each output, shape (channels,).
         gradient: Of left minus right for errors at 10 µm, shape (channels, 3, collectors).
         hessian: Likewise, shape (channels, 3, 3, collectors, collectors).
         planet: Its rates, shape (2, channels, n).
@@ -202,16 +207,16 @@ class Experiment:
     """
 
     errors: Instability | FineGrid
-    fast: Floats
+    fast_covariance: Floats
     mixing: Floats | None
-    colours: Floats | None
+    bin_mixing: Floats | None
     smooth: list[tuple[int, Floats]]
     scaling: Floats
     weights: Complexes
     polarization: Floats
     sky: Coherence
     dark_current: float
-    spoiling: Floats
+    mean_leak: Floats
     gradient: Floats
     hessian: Floats
     planet: Floats
@@ -229,7 +234,7 @@ class Experiment:
     @property
     def series(self) -> int:
         """How many independent series make up one error of one collector."""
-        return 1 if self.colours is None else int(self.colours.shape[-1])
+        return 1 if self.bin_mixing is None else int(self.bin_mixing.shape[-1])
 
 
 def _products(experiment: Experiment) -> tuple[NDArray[np.intp], Floats]:
@@ -251,15 +256,17 @@ class _Observer:
     """
 
     def __init__(self, experiment: Experiment, seed: int, index: int) -> None:
-        self.setup, self.sampling = experiment, experiment.errors.sampling
+        self.experiment, self.sampling = experiment, experiment.errors.sampling
         *generators, self.photons, sharing, beats = chunk_generator(seed, index).spawn(6)
         self.sharing = sharing if experiment.keep_series else None
-        self.averaged = 1 if experiment.keep_series else self.sampling.rotations
+        self.rotations_averaged = 1 if experiment.keep_series else self.sampling.rotations
         self.factors, self.coefficients = _products(experiment)
         self.channels, _, self.collectors = experiment.gradient.shape
         kinds = 3 if experiment.unexpanded else self.factors.max(initial=0) // self.collectors + 1
-        self.colours = (
-            None if experiment.colours is None else experiment.colours[:kinds].astype(np.float32)
+        self.bin_mixing = (
+            None
+            if experiment.bin_mixing is None
+            else experiment.bin_mixing[:kinds].astype(np.float32)
         )
         series = self.collectors * experiment.series
 
@@ -296,78 +303,91 @@ class _Observer:
         """Left minus right after counting photons, from `rates` (2, draws, channels, ...)."""
         sampling = self.sampling
         shape = (2, draws, self.channels, sampling.rotations, sampling.per_rotation)
-        counts = draw_counts(self.photons, self.sharing, rates * sampling.exposure, shape)
-        return np.asarray((counts[0] - counts[1]) / (sampling.exposure * self.averaged))
+        left, right = draw_counts(self.photons, self.sharing, rates * sampling.exposure, shape)
+        return np.asarray((left - right) / (sampling.exposure * self.rotations_averaged))
 
     def _errors(self) -> Iterator[tuple[slice, Singles]]:
         """Channels that share their errors, and those errors: (errors, pairs, 2 × time)."""
         drawn, shape = self.source.draw(), (-1, self.pairs, 2 * self.instants)
-        if self.colours is None:
+        if self.bin_mixing is None:
             yield slice(None), drawn.reshape(shape)
             return
-        kinds, bins, series = self.colours.shape
-        mixed = self.colours @ drawn.reshape(kinds, series, -1)
+        kinds, bins, series = self.bin_mixing.shape
+        mixed = self.bin_mixing @ drawn.reshape(kinds, series, -1)
         for index in range(bins):
             yield slice(index, None, bins), np.ascontiguousarray(mixed[:, index]).reshape(shape)
 
     def _unexpanded(self, channels: slice, errors: Singles) -> Floats:
         """Shape (2, pairs of draws, channels, 2 × time)."""
-        setup, rates = self.setup, []
+        experiment, rates = self.experiment, []
         mixed = errors.reshape(3, self.collectors, -1)
-        if setup.mixing is not None:
-            mixed = setup.mixing.astype(np.float32) @ mixed
+        if experiment.mixing is not None:
+            mixed = experiment.mixing.astype(np.float32) @ mixed
         for channel in range(self.channels)[channels]:
-            scale, flux = setup.scaling[channel], setup.sky.flux[channel]
-            blurred = _blurred(
-                flux, setup.sky.loss[channel], setup.fast * scale[:, None, None] ** 2
+            scale, flux = experiment.scaling[channel], experiment.sky.flux[channel]
+            averaged = _averaged_over_fast_errors(
+                flux,
+                experiment.sky.loss[channel],
+                experiment.fast_covariance * scale[:, None, None] ** 2,
             )
-            optics = (setup.polarization[channel], setup.weights[channel], flux, *blurred)
+            optics = (
+                experiment.polarization[channel],
+                experiment.weights[channel],
+                flux,
+                *averaged,
+            )
             rates.append(_unexpanded_rates(mixed, scale, *optics))
         return np.reshape(rates, (len(rates), 2, self.pairs, -1)).transpose(1, 2, 0, 3)
 
     def _light(self) -> tuple[Floats, Floats]:
         """The two orders of the Taylor model, and the two unexpanded rates if they are wanted."""
-        folds = 1 if self.grid else self.averaged  # a fine grid is folded after it is sampled
-        orders = np.empty((2, self.pairs, self.channels, 2 * self.instants // folds))
-        full = np.empty((2, self.pairs, self.channels, 2 * self.instants * self.setup.unexpanded))
+        rotations_summed = (
+            1 if self.grid else self.rotations_averaged
+        )  # a fine grid is folded after it is sampled
+        orders = np.empty((2, self.pairs, self.channels, 2 * self.instants // rotations_summed))
+        length = 2 * self.instants if self.experiment.unexpanded else 0
+        full = np.empty((2, self.pairs, self.channels, length))
         for channels, errors in self._errors():
             out = np.zeros(orders[:, :, channels].shape)
-            _add_systematics(errors, self.factors, self.coefficients[:, channels] / folds, out)
+            _add_systematics(
+                errors, self.factors, self.coefficients[:, channels] / rotations_summed, out
+            )
             orders[:, :, channels] = out
-            if self.setup.unexpanded:
+            if self.experiment.unexpanded:
                 full[:, :, channels] = self._unexpanded(channels, errors)
         return orders, full
 
     def _smooth_beats(self) -> Floats:
         """What a fine grid leaves out of the two orders, at the exposures."""
         orders = np.zeros((2, self.pairs, self.channels, 2 * self.sampling.count))
-        for source, (order, factor) in zip(self.beats, self.setup.smooth, strict=True):
+        for source, (order, factor) in zip(self.beats, self.experiment.smooth, strict=True):
             orders[order - 1] += factor @ source.draw().reshape(self.pairs, -1, orders.shape[-1])
         return orders
 
     def _folded(self, rates: Floats) -> Floats:
-        return rates if self.setup.keep_series else rates.mean(axis=-2, keepdims=True)
+        return rates if self.experiment.keep_series else rates.mean(axis=-2, keepdims=True)
 
     def draw(self, batches: int) -> dict[str, Floats]:
         """The terms of 2 × `pairs` × `batches` observations."""
-        setup, draws = self.setup, 2 * self.pairs * batches
+        experiment, draws = self.experiment, 2 * self.pairs * batches
         orders, full = zip(*(self._light() for _ in range(batches)), strict=True)
         first, second = self._folded(self._by_draw(orders, self.grid))
         terms = {}
-        if setup.unexpanded:
-            rates = self._by_draw(full, self.grid)
-            mean = self._folded(rates[0] - rates[1])
+        if experiment.unexpanded:
+            left, right = rates = self._by_draw(full, self.grid)
+            mean = self._folded(left - right)
             terms["higher_order"] = mean - first - second
         else:
-            at_rest = photon_rate(setup.weights.swapaxes(0, 1), setup.sky, setup.polarization)
-            rates, mean = (at_rest + setup.spoiling)[:, None, :, None, None], np.zeros(1)
-        if self.grid:
-            smooth = self._folded(
-                self._by_draw([self._smooth_beats() for _ in range(batches)], None)
+            at_rest = photon_rate(
+                experiment.weights.swapaxes(0, 1), experiment.sky, experiment.polarization
             )
-            first, second = first + smooth[0], second + smooth[1]
-        terms["shot"] = self._detected(rates + setup.dark_current, draws) - mean
-        terms["planet"] = self._detected(setup.planet[:, None, :, None], draws)
+            rates, mean = (at_rest + experiment.mean_leak)[:, None, :, None, None], np.zeros(1)
+        if self.grid:
+            beats = [self._smooth_beats() for _ in range(batches)]
+            smooth_first, smooth_second = self._folded(self._by_draw(beats, None))
+            first, second = first + smooth_first, second + smooth_second
+        terms["shot"] = self._detected(rates + experiment.dark_current, draws) - mean
+        terms["planet"] = self._detected(experiment.planet[:, None, :, None], draws)
         return {"first_order": first, "second_order": second, **terms}
 
 

@@ -122,7 +122,7 @@ class Nuller:
     def passed(self, separation: Floats, wavelength: Floats) -> Floats:
         """The share of each planet's light that the field passes, shape (planets, wavelengths)."""
         taper = self.taper(separation[:, None], wavelength)
-        return np.asarray(self.sees(separation, wavelength) * taper)
+        return np.where(self.sees(separation, wavelength), taper, 0.0)
 
     def with_pair(self, index: int) -> Self:
         """The same array with only one pair of outputs, counted from zero."""

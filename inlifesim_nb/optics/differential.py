@@ -26,7 +26,7 @@ class Leakage:
     Attributes:
         sources: Their names.
         rate: Left plus right without errors, shape (sources, channels).
-        spoiling: The mean rise of that rate per unit variance of each kind of error, shape
+        mean_leak: The mean rise of that rate per unit variance of each kind of error, shape
             (sources, channels, 3).
         gradient: Of left minus right, shape (sources, channels, 3, collectors).
         hessian: Of left minus right, shape (sources, channels, 3, 3, collectors, collectors).
@@ -36,7 +36,7 @@ class Leakage:
 
     sources: tuple[str, ...]
     rate: Floats
-    spoiling: Floats
+    mean_leak: Floats
     gradient: Floats
     hessian: Floats
     is_conjugate: bool

@@ -73,8 +73,8 @@ def photon_rate(
         along, across = weights * np.cos(polarization), weights * np.sin(polarization)
         return photon_rate(along, source) + photon_rate(across, source)
     products = weights[..., :, None] * weights[..., None, :].conj()
-    lost = (products * source.loss).real.sum(axis=(-2, -1))
-    return np.asarray(source.flux * np.abs(weights.sum(axis=-1)) ** 2 - lost)
+    incoherent = (products * source.loss).real.sum(axis=(-2, -1))
+    return np.asarray(source.flux * np.abs(weights.sum(axis=-1)) ** 2 - incoherent)
 
 
 def point_sources(positions: Floats, directions: Floats, fluxes: Floats) -> Coherence:

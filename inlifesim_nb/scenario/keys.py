@@ -55,7 +55,9 @@ class Rule:
 
     def __str__(self) -> str:
         options = [f'"{word}"' for word in self.words]
-        options += [f"{'a whole number from ' * self.whole}{span}" for span in self.spans]
+        options += [
+            f"a whole number from {span}" if self.whole else str(span) for span in self.spans
+        ]
         options += [f"a table of {', '.join(self.table.model_fields)}"] if self.table else []
         return ", or ".join(options)
 

@@ -48,7 +48,10 @@ def _without_effect(keys: ScenarioKeys, setup: Setup) -> dict[str, str]:
     """Each key that has no effect in this scenario, with the reason."""
     shape = keys.array.layout
     idle = ["nulling_baseline"] if shape == "custom" else ["positions", "combiner"]
-    idle += ["ratio"] * (shape != "x-array") + ["pair"] * (len(setup.nuller.combiner) == 1)
+    if shape != "x-array":
+        idle.append("ratio")
+    if len(setup.nuller.combiner) == 1:
+        idle.append("pair")
     reasons = {f"array.{name}": f'the layout "{shape}" does not use it' for name in idle}
     if "radius" not in setup.scales_with:
         reasons["planet.radius"] = "planet.spectrum is a flux, without a radius of its own"

@@ -164,10 +164,8 @@ def estimates(
 
         count = 4 * (depth * 3 // 16)  # this splits the work about evenly
         # The fewest steps that give the sum for ν; a careful run takes one more, for the far tail.
-        steps, batches = (
-            2 * power + (block > 4),
-            np.array_split(range(count), math.ceil(count / at_once)),
-        )
+        steps = 2 * power + 1 if block > 4 else 2 * power
+        batches = np.array_split(range(count), math.ceil(count / at_once))
         probes = (krylov.without(random_signs(rng, len(batch), size), kept) for batch in batches)
         probed = [quadrature(operator, batch, steps) for batch in probes]
         nodes, weights = np.concatenate(probed, axis=1)

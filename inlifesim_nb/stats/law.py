@@ -221,7 +221,7 @@ class EstimatedLaw(QuadraticLaw):
         gain = (1 + abs(errors) * self.doubt) ** math.copysign(1, errors)
         # The largest piece is the best known, so no other may overtake it.
         squares = (self.eigenvalues / np.abs(self.eigenvalues).max()) ** 2 + 1e-100
-        largest = np.argmax(squares * (self.multiplicities >= 0.4))
+        largest = np.argmax(np.where(self.multiplicities >= 0.4, squares, 0))
         gain = np.minimum(gain, squares[largest] * gain[largest] / squares)
         values, counts = self.eigenvalues * np.sqrt(gain), self.multiplicities / gain
         return QuadraticLaw(self.gaussian_variance, values, counts, self.linear_variances)

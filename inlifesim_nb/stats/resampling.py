@@ -25,6 +25,7 @@ from .twosample import check_mixture
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/stats/06_resampling.ipynb #f775e667
 _LOWEST, _OCTAVES, _BINS = -20, 110, 256  # of T²; the bins are per octave
@@ -142,6 +143,12 @@ class Bootstrap(Result):
     def _summary(self) -> dict[str, Any]:
         inputs = {name: getattr(self, name) for name in ("nu", "ratio", "samples", "draws", "seed")}
         return {**inputs, **self._columns()}
+
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        label = f"ν = {self.nu:g}, ratio = {self.ratio:g}"
+        figures.critical_values(ax, self.t_n, self.t_alpha, self.t_alpha_error, label)
 
     def _report(self) -> Report:
         rows = [

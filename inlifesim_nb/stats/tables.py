@@ -35,6 +35,7 @@ from .twosample import check_mixture
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/stats/08_tables.ipynb #2b7d2918
 _T_ALPHA: Floats = np.concatenate([np.arange(0, 4, 0.5), np.arange(4, 10), np.arange(10, 31, 2.5)])
@@ -94,7 +95,7 @@ class LookupTable(Result):
     def _reading(self, value: Floats, t_n: Floats) -> tuple[Reading, list[str]]:
         beyond = t_n > self._sampled_to + 1e-9
         note = f"the bootstrap reached T_N = {self._sampled_to:g}; values beyond are extrapolated"
-        return Reading(value[()], beyond[()]), [note] * bool(beyond.any())
+        return Reading(value[()], beyond[()]), [note] if beyond.any() else []
 
     def t_n(self, t_alpha: ArrayLike, ratio: ArrayLike) -> Reading:
         """The corrected statistic for a measured one, as ``(value, extrapolated)``.
@@ -133,15 +134,29 @@ class LookupTable(Result):
         values = np.concatenate([scalars, self._ratios, self._t_alpha, self._t_n.ravel()])
         return fingerprint(values.astype("<f8").tobytes().hex())
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        ratios, t_alpha = (
+            np.geomspace(self._ratios[1], self._ratios[-2], 120),
+            np.linspace(1, self._t_alpha[-1], 200),
+        )
+        t_n = self._interpolate(*np.meshgrid(t_alpha, _share(ratios)))
+        figures.correction_map(ax, t_alpha, ratios, t_n, self._sampled_to)
+        ax.set_title(f"ν = {self.nu:g}, m = {self.samples}")
+
     def _report(self) -> Report:
         ratios = np.array([0.3, 1, 3, np.inf])
         rows = []
         for t_alpha in (3, 5, 7, 10, 15, 30):
             values = self._interpolate(np.full(4, t_alpha * 1.0), _share(ratios))
             rows.append(
-                [str(t_alpha), *(f"{v:.2f}{'*' * int(v > self._sampled_to)}" for v in values)]
+                [
+                    str(t_alpha),
+                    *(f"{v:.2f}*" if v > self._sampled_to else f"{v:.2f}" for v in values),
+                ]
             )
-        facts = [("*", "extrapolated")] * math.isfinite(self._sampled_to)
+        facts = [("*", "extrapolated")] if math.isfinite(self._sampled_to) else []
         title = f"T_N for ν = {self.nu:g} and m = {self.samples}, by the {self.method} method"
         return Report(title, ["T_α", *(f"ratio {ratio:g}" for ratio in ratios)], rows, facts)
 

@@ -27,6 +27,7 @@ from .validity import observation_warnings
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/02_budget.ipynb #1db3a2b4
 NOISE_KINDS = ("fundamental", "instrumental", "first_order", "second_order")
@@ -48,7 +49,7 @@ def with_error(value: float, error: float, digits: int) -> str:
 class Significant(Result):
     """A result whose filter has an exact law. The law is computed on first use."""
 
-    _seen: Observation
+    _observation: Observation
     _notes: tuple[str, ...]
 
     @property
@@ -61,7 +62,7 @@ class Significant(Result):
         return self._checked_verdict("correlated")
 
     def _checked_verdict(self, name: str) -> Verdict:
-        verdict = self._seen.verdict(name)
+        verdict = self._observation.verdict(name)
         warn(verdict.warnings)
         return verdict
 
@@ -121,7 +122,7 @@ class Budget(Significant):
     scenario: Scenario
     signal: float
     seed: int
-    _seen: Observation
+    _observation: Observation
     _nu_for_t_n: float | None
     _notes: tuple[str, ...]
 
@@ -133,7 +134,7 @@ class Budget(Significant):
         variances.
         """
         noise = {}
-        for source, variances in self._seen.by_source().items():
+        for source, variances in self._observation.by_source().items():
             row = dict(zip(NOISE_KINDS, map(math.sqrt, variances[:, 0]), strict=True))
             noise[source] = {**row, "total": math.hypot(*row.values())}
         return noise
@@ -146,7 +147,7 @@ class Budget(Significant):
     @property
     def t_alpha(self) -> float:
         """Signal over noise. It is a significance only if the noise is Gaussian."""
-        return float(self._seen.detection.t_alpha[0, 0])
+        return float(self._observation.detection.t_alpha[0, 0])
 
     @property
     def imb_ratio(self) -> float:
@@ -172,8 +173,8 @@ class Budget(Significant):
     @property
     def template(self) -> Floats:
         """The planet's differential rate over one rotation, at unit rms."""
-        per_rotation = self._seen.setup.sampling.per_rotation
-        return to_series(self._seen.detection.signal.template[0, 0], per_rotation)
+        per_rotation = self._observation.setup.sampling.per_rotation
+        return to_series(self._observation.detection.signal.template[0, 0], per_rotation)
 
     def harmonics(self) -> "Table":
         """Where in frequency the planet meets the systematic noise.
@@ -183,10 +184,10 @@ class Budget(Significant):
         at that harmonic. Their sums, weighted by ``planet``, are the budget's. In continuous
         time they lack the covariance between harmonics, which matters for drift and lines.
         """
-        setup, sampling = self._seen.setup, self._seen.setup.sampling
-        share = squared(self._seen.detection.signal.template[0, 0])
+        setup, sampling = self._observation.setup, self._observation.setup.sampling
+        share = squared(self._observation.detection.signal.template[0, 0])
         everywhere = errors_for(setup.perturbations, sampling, share.size - 1)
-        scene = replace(self._seen.scene, errors=everywhere)
+        scene = replace(self._observation.scene, errors=everywhere)
         noise = scene.noise.mix(scene.levels(np.array([setup.star.zodi])))
         first, second, _ = noise.by_order(
             noise.coefficients[0] ** 2 * noise.spectra[noise.term].T
@@ -203,8 +204,8 @@ class Budget(Significant):
 
     def psd(self) -> "Table":
         """The one-sided PSD of each kind of error at 10 µm, on the modes of the observation."""
-        sampling = self._seen.setup.sampling
-        power = instability(self._seen.setup.perturbations, sampling).power
+        sampling = self._observation.setup.sampling
+        power = instability(self._observation.setup.perturbations, sampling).power
         mode = np.arange(1, sampling.count // 2 + 1)
         columns = dict(zip(KINDS, 2 * power[:, mode] * sampling.duration, strict=True))
         units = {
@@ -221,8 +222,14 @@ class Budget(Significant):
         estimated["t_n_nu"] = self._correction.nu
         return {name: getattr(self, name) for name in names} | self._law_summary() | estimated
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        figures.noise_budget(ax, self.noise, self.signal)
+        ax.set_title(f"$T_\\alpha$ = {self.t_alpha:.2f}, significance {self.significance:.2f} σ")
+
     def _report(self) -> Report:
-        setup = self._seen.setup
+        setup = self._observation.setup
         title = (
             f"Noise in ph/s at {setup.band.wavelength[0] * 1e6:g} µm, over {setup.sampling.count} "
             f"exposures of {setup.sampling.exposure:.5g} s"
@@ -255,7 +262,7 @@ def budget(
     """
     scenario, seed = Scenario.load(scenario), check_seed(seed)
     nu = None if nu is None else check_mixture(nu, 0, _SAMPLES)[0]
-    seen = observe_band(setup_of(scenario))
-    signal, notes = float(seen.detection.signal.rms[0, 0]), observation_warnings(seen)
+    observation = observe_band(setup_of(scenario))
+    signal, notes = float(observation.detection.signal.rms[0, 0]), observation_warnings(observation)
     warn(notes)
-    return Budget(scenario, signal, seed, seen, nu, notes)
+    return Budget(scenario, signal, seed, observation, nu, notes)

@@ -32,6 +32,7 @@ from .verdicts import judge
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/05_require.ipynb #9aa0d38a
 @dataclass(frozen=True)
@@ -55,11 +56,11 @@ class Gauge:
 
     def observe(self, setup: Setup) -> tuple[Observation, float]:
         """The observation, and its signal over noise."""
-        seen = (observe_waveband if self.waveband else observe_band)(setup)
-        return seen, float(getattr(seen.detection, self.filter).statistic[0])
+        observation = (observe_waveband if self.waveband else observe_band)(setup)
+        return observation, float(getattr(observation.detection, self.filter).statistic[0])
 
     def __str__(self) -> str:
-        caveat = f", which {WHITENING_CAVEAT}" * (self.filter == "whitened")
+        caveat = f", which {WHITENING_CAVEAT}" if self.filter == "whitened" else ""
         return f"over the waveband, {self.filter} filter{caveat}" if self.waveband else "in one bin"
 
 # %% ../../nbs/studies/05_require.ipynb #7a05b168
@@ -91,14 +92,14 @@ class _Search:
 
     def scan(self) -> Scan:
         def glance(value: float) -> tuple[float, bool]:
-            seen, statistic = self.gauge.observe(_without_spare_exposures(self.setup(value)))
+            observation, statistic = self.gauge.observe(_without_spare_exposures(self.setup(value)))
             if statistic < 0.9 * self.target - 0.5:  # not even a skewed law gains that much
                 return statistic, False
             chosen, zodi = (
-                getattr(seen.detection, self.gauge.filter),
-                np.array([seen.setup.star.zodi]),
+                getattr(observation.detection, self.gauge.filter),
+                np.array([observation.setup.star.zodi]),
             )
-            return statistic, bool(judge(seen.scene, chosen, zodi, self.target)[0][0])
+            return statistic, bool(judge(observation.scene, chosen, zodi, self.target)[0][0])
 
         return Scan(self.dial, glance)
 
@@ -199,6 +200,14 @@ class Requirement(Result):
         columns = {self.key: list(found), "significance": list(found.values())}
         return make_table(columns, {self.key: self.unit or None})
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        values, found = map(np.asarray, self.to_table().itercols())
+        figures.against_key(ax, self.key, self.unit, values, found, self.target)
+        label = f"{'requirement' if self.reached else 'best'}: {self.value:.4g} {self.unit}"
+        figures.mark(ax, self.value, self.significance, label)
+
     def _report(self) -> Report:
         title = f"{self.target:g} σ {self._search.gauge}"
         title += ": the requirement" if self.reached else " cannot be reached; the best there is"
@@ -209,7 +218,7 @@ class Requirement(Result):
         if self.met:
             facts.append(("the target is met", f"{self.met} this value"))
         if others := [f"{x:.3g}" for x in self.crossings if x != self.value]:
-            listed = ", ".join(others[:12]) + ", …" * (len(others) > 12)
+            listed = ", ".join([*others[:12], "…"] if len(others) > 12 else others)
             facts.append(
                 (
                     "this crossing",

@@ -121,7 +121,7 @@ class Scene:
 
     def law(self, chosen: Filter, planet: int, zodi: float) -> EstimatedLaw:
         """The exact law of one planet's filter when the planet is not there."""
-        rounds = form_laws(self.form(chosen, planet, zodi), float(chosen.variances[0, planet]))
+        rounds = form_laws(self.form(chosen, planet, zodi), float(chosen.variances.shot[planet]))
         return EstimatedLaw.precise(rounds, float(chosen.signal[planet]))
 
 
@@ -171,7 +171,9 @@ def build_scene(setup: Setup, nuller: Nuller, bins: Bins, errors: Errors) -> Sce
         }
     leak = leakage(nuller, sky, bins.wavelength, setup.mixing)
     if setup.dark_current:  # counts that no error touches
-        arrays = {name: getattr(leak, name) for name in ("rate", "spoiling", "gradient", "hessian")}
+        arrays = {
+            name: getattr(leak, name) for name in ("rate", "mean_leak", "gradient", "hessian")
+        }
         rows: dict[str, Any] = {
             name: np.concatenate([x, np.zeros_like(x[:1])]) for name, x in arrays.items()
         }
@@ -232,15 +234,15 @@ class Observation:
         """The variance of each source, and their total, by kind of noise: shape (4, channels)."""
         detection, scene = self.detection, self.scene
         noise, level = scene.noise, scene.levels(np.array([self.setup.star.zodi])).T
-        first, second, _ = (
-            noise.systematic(detection.signal.template, detection.signal.shares) * level**2
-        )
+        systematic = noise.systematic(detection.signal.template, detection.signal.shares)
+        first, second = systematic.first_order * level**2, systematic.second_order * level**2
         shot = noise.fundamental * level, noise.instrumental * level
         kinds = np.array([*shot, first, second]).swapaxes(0, 1)
         rows = dict(zip(scene.leak.sources, kinds, strict=True))
         rows["planet"] = np.zeros_like(kinds[0])
         rows["planet"][0] = detection.signal.rate[0] / detection.duration
-        total = (detection.fundamental, detection.noise.instrumental, *detection.systematic[:2])
+        first, second, _ = detection.systematic
+        total = (detection.fundamental, detection.noise.instrumental, first, second)
         return {**rows, "total": np.concatenate(total)}
 
 

@@ -70,8 +70,8 @@ def smearing_loss(scene: Scene, detection: Detection, separation: Floats) -> Flo
         return np.zeros(separation.size)
     kept = smeared_share(scene.nuller, scene.bins, separation, signal, sampling.per_rotation)
     weight = signal.rms**2 / np.where(detection.fundamental > 0, detection.fundamental, np.inf)
-    lost = np.vecdot(weight, 1 - kept**2) / (weight.sum(axis=1) + 1e-300)
-    return np.asarray(1 - np.sqrt(np.maximum(1 - lost, 0)))
+    power_lost = np.vecdot(weight, 1 - kept**2) / (weight.sum(axis=1) + 1e-300)
+    return np.asarray(1 - np.sqrt(np.maximum(1 - power_lost, 0)))
 
 # %% ../../nbs/studies/12_shortcuts.ipynb #4cacbd5d
 _FEWEST_FOR_THE_RULE = 32  # exposures in a rotation
@@ -96,10 +96,10 @@ def grid_error(scene: Scene, detection: Detection, name: str) -> Floats:
         return missed
     if scene.wavelength.size == 1:  # the filter is the template, and its variances are known
         passband, variance = detection.signal.shares, detection.variance[:, 0]
-        second = detection.systematic[1, :, 0]
+        second = detection.systematic.second_order[:, 0]
     else:
         chosen = getattr(detection, name)
-        passband, variance, second = chosen.passband, chosen.variance, chosen.variances[2]
+        passband, variance, second = chosen.passband, chosen.variance, chosen.variances.second_order
     terms = np.flatnonzero(noise.orders == 2)
     by_harmonic = (passband * noise.spectra)[:, terms].sum(axis=1)
     bound = second * (by_harmonic @ largest_power_error(sampling.per_rotation))

@@ -38,6 +38,7 @@ from .validity import observation_warnings
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/03_simulate.ipynb #53e12362
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +73,7 @@ class Simulation(Result):
     bins: Floats | None
     whitened: dict[str, Floats] | None
     series: Floats | None
-    _seen: Observation
+    _observation: Observation
 
     @cached_property
     def noise(self) -> Floats:
@@ -82,8 +83,8 @@ class Simulation(Result):
     @property
     def template(self) -> Floats:
         """The template over the whole observation, shaped like one draw of `series`."""
-        sampling = self._seen.setup.sampling
-        once = to_series(self._seen.detection.signal.template[0], sampling.per_rotation)
+        sampling = self._observation.setup.sampling
+        once = to_series(self._observation.detection.signal.template[0], sampling.per_rotation)
         return np.tile(once[0] if self.bins is None else once, sampling.rotations)
 
     @property
@@ -122,7 +123,7 @@ class Simulation(Result):
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return self._seen.verdict()
+        return self._observation.verdict()
 
     @property
     def nu(self) -> float:
@@ -140,7 +141,7 @@ class Simulation(Result):
     @property
     def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
         """Those of the scenario, and those of the fit."""
-        return observation_warnings(self._seen) + (self.fit.warnings if self.fit else ())
+        return observation_warnings(self._observation) + (self.fit.warnings if self.fit else ())
 
     def to_table(self) -> "Table":
         """One row for each draw, with `bins` and `series` as array columns if there are any."""
@@ -162,11 +163,17 @@ class Simulation(Result):
             "std_by_term": {name: term.std() for name, term in self.terms.items()},
         }
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        tails = self._tails() if self.std else (np.zeros(0),) * 3
+        figures.simulated_tails(ax, *tails, draws=self.draws, nu=self.nu)
+
     def _report(self) -> Report:
-        detection = self._seen.detection
+        detection = self._observation.detection
         chosen = detection.correlated
         own = (np.abs(chosen.harmonics[0]) ** 2).sum(axis=1) @ detection.signal.rate[0]
-        shot, first, second, _ = chosen.variances[:, 0]
+        shot, first, second, _ = chosen.variances.of(0)
         expected = {"shot": shot - own / detection.duration, "first_order": first}
         expected["second_order"] = second
         expected["total"] = sum(expected.values())
@@ -197,10 +204,10 @@ _MOST_COUNTS = 1e13  # beyond, NumPy's Poisson sampler loses digits
 
 
 def _drawn_errors(
-    seen: Observation,
+    observation: Observation,
 ) -> tuple[Instability | FineGrid, Floats, list[tuple[int, Floats]]]:
     """The errors as they are drawn, the variance that this holds, and the `Experiment.smooth`."""
-    errors, noise = seen.scene.errors, seen.detection.noise
+    errors, noise = observation.scene.errors, observation.detection.noise
     if isinstance(errors, Instability):
         return errors, errors.power.sum(axis=1), []
     terms, shared = np.flatnonzero(noise.orders < 3), noise.between_channels(0)
@@ -209,7 +216,7 @@ def _drawn_errors(
     return grid, np.array([x.rms**2 for x in grid.synthesisers]), smooth
 
 
-def _colours(correlation: Floats | None) -> Floats | None:
+def _bin_mixing(correlation: Floats | None) -> Floats | None:
     if correlation is None:
         return None
     factors = [principal_factor(matrix) for matrix in correlation]
@@ -217,8 +224,10 @@ def _colours(correlation: Floats | None) -> Floats | None:
     return np.array([np.pad(x, [(0, 0), (0, series - x.shape[1])]) for x in factors])
 
 
-def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: bool) -> Experiment:
-    scene, detection, setup = seen.scene, seen.detection, seen.setup
+def _experiment(
+    observation: Observation, names: tuple[str, ...], model: str, keep: bool
+) -> Experiment:
+    scene, detection, setup = observation.scene, observation.detection, observation.setup
     per_rotation, pairs = setup.sampling.per_rotation, len(scene.nuller.combiner)
     levels = dict(
         zip(scene.leak.sources, scene.levels(np.array([setup.star.zodi]))[0], strict=True)
@@ -232,13 +241,13 @@ def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: boo
     filters = np.concatenate([getattr(detection, name).harmonics for name in names])
     wavelength, collectors = scene.bins.wavelength, len(scene.nuller.positions)
     mixing = np.array([np.eye(collectors)] * 3) if setup.mixing is None else setup.mixing
-    errors, drawn, smooth = _drawn_errors(seen)
+    errors, drawn, smooth = _drawn_errors(observation)
     angles = scene.nuller.polarization_at(wavelength)
     return Experiment(
         errors,
         np.maximum(scene.errors.variance - drawn, 0)[:, None, None] * (mixing @ mixing.mT),
         setup.mixing,
-        _colours(scene.correlation),
+        _bin_mixing(scene.correlation),
         smooth,
         scene.errors.scaling(scene.wavelength),
         scene.nuller.weights_at(wavelength).swapaxes(1, 2).reshape(-1, 2, collectors),
@@ -247,7 +256,7 @@ def _experiment(seen: Observation, names: tuple[str, ...], model: str, keep: boo
         setup.dark_current,
         detection.noise.instrumental[0] * detection.duration / 2,
         *scene.coefficients(setup.star.zodi),
-        planet=seen.rates[:, 0],
+        planet=observation.rates[:, 0],
         templates=to_series(detection.signal.template[0], per_rotation),
         filters=to_series(filters, per_rotation),
         unexpanded=model == "unexpanded",
@@ -288,20 +297,24 @@ def simulate(
     if model not in _MODELS:
         raise InputError(f"model = {model!r}: wanted {' or '.join(_MODELS)}")
     setup = setup_of(scenario)
-    seen = observe_waveband(setup) if waveband else observe_band(setup)
-    channels, sampling = seen.scene.wavelength.size, setup.sampling
-    stored = 16 + channels * (1 + keep_series * sampling.count)
-    working = 32 * channels * sampling.count * (keep_series or model == "unexpanded")
+    observation = observe_waveband(setup) if waveband else observe_band(setup)
+    channels, sampling = observation.scene.wavelength.size, setup.sampling
+    stored = 16 + channels * (1 + sampling.count if keep_series else 1)
+    working = 32 * channels * sampling.count if keep_series or model == "unexpanded" else 0
     what = f"{draws:g} {'whole time series' if keep_series else 'draws'}"
     check_memory(8 * (draws * stored + working), what, "ask for fewer draws")
-    if seen.detection.shot.max() * sampling.duration**2 / sampling.per_rotation > _MOST_COUNTS:
+    if (
+        observation.detection.shot.max() * sampling.duration**2 / sampling.per_rotation
+        > _MOST_COUNTS
+    ):
         raise InputError(f"over {_MOST_COUNTS:g} photons per rotation angle: shorten the exposure")
-    warn(observation_warnings(seen))
+    warn(observation_warnings(observation))
 
-    experiment = _experiment(seen, FILTERS if waveband else FILTERS[:1], model, keep_series)
+    experiment = _experiment(observation, FILTERS if waveband else FILTERS[:1], model, keep_series)
     instants, series = experiment.instants, experiment.series
     cost = instants * series + channels * sampling.per_rotation * 8
-    cost += 4 * channels * instants * (model == "unexpanded" or instants > sampling.count)
+    if model == "unexpanded" or instants > sampling.count:
+        cost += 4 * channels * instants
     check_memory(200 * cost, "each thread's errors", "use fewer exposures or bins")
     size, outputs = 2 * max(1, 2**22 // cost), {}
 
@@ -325,9 +338,9 @@ def simulate(
     terms = {name: outputs[name][:, 0] for name in order if name in outputs}
     result = (scenario, draws, seed, model, terms, planet[:, 0])
     if not waveband:
-        return Simulation(*result, None, None, None if kept is None else kept[:, 0], seen)
+        return Simulation(*result, None, None, None if kept is None else kept[:, 0], observation)
     whitened = {
         "noise": np.sum([x[:, 1] for x in outputs.values()], axis=0),
         "planet": planet[:, 1],
     }
-    return Simulation(*result, bins, whitened, kept, seen)
+    return Simulation(*result, bins, whitened, kept, observation)

@@ -22,6 +22,7 @@ from .validity import observation_warnings
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/04_spectrum.ipynb #154b780c
 STATISTICS = ("t_photon", "t_independent", "t_correlated", "t_whitened")
@@ -57,7 +58,7 @@ class Spectrum(Significant):
     t_independent: float
     t_correlated: float
     t_whitened: float
-    _seen: Observation
+    _observation: Observation
     _notes: tuple[str, ...]
 
     @property
@@ -68,32 +69,32 @@ class Spectrum(Significant):
     @property
     def wavelength_um(self) -> Floats:
         """The centre of each channel's bin."""
-        return self._seen.scene.wavelength * 1e6
+        return self._observation.scene.wavelength * 1e6
 
     @property
     def width_um(self) -> Floats:
         """The width of each channel's bin."""
-        return np.resize(self._seen.scene.bins.width, self.wavelength_um.size) * 1e6
+        return np.resize(self._observation.scene.bins.width, self.wavelength_um.size) * 1e6
 
     @property
     def pair(self) -> Any:
         """Each channel's pair of outputs, counted from 1."""
-        return np.arange(self.wavelength_um.size) // self._seen.scene.bins.width.size + 1
+        return np.arange(self.wavelength_um.size) // self._observation.scene.bins.width.size + 1
 
     @property
     def signal(self) -> Floats:
         """The planet's differential rate, rms over a rotation."""
-        return np.array(self._seen.detection.signal.rms[0])
+        return np.array(self._observation.detection.signal.rms[0])
 
     @property
     def noise_total(self) -> Floats:
         """The standard deviation of each channel's own filter output."""
-        return np.asarray(np.sqrt(self._seen.detection.variance[0]))
+        return np.asarray(np.sqrt(self._observation.detection.variance[0]))
 
     @property
     def t_alpha(self) -> Floats:
         """Signal over noise."""
-        return np.asarray(self._seen.detection.t_alpha[0])
+        return np.asarray(self._observation.detection.t_alpha[0])
 
     @cached_property
     def noise(self) -> dict[str, dict[str, Floats]]:
@@ -102,14 +103,14 @@ class Spectrum(Significant):
             source: dict(
                 zip((*NOISE_KINDS, "total"), np.sqrt([*rows, rows.sum(axis=0)]), strict=True)
             )
-            for source, rows in self._seen.by_source().items()
+            for source, rows in self._observation.by_source().items()
         }
 
     @cached_property
     def covariance(self) -> Floats:
         """Between the channels' filter outputs in (ph/s)², shape (channels, channels)."""
         check_memory(40 * self.signal.size**2, "the covariance", "lower spectrograph.resolution")
-        return self._seen.detection.covariance(0)
+        return self._observation.detection.covariance(0)
 
     @cached_property
     def _whitened(self) -> Verdict:
@@ -152,16 +153,38 @@ class Spectrum(Significant):
             "significance_whitened_error": self._whitened.significance_error,
         }
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        def over_pairs(values: Floats) -> Floats:
+            return np.asarray(np.linalg.norm(values.reshape(self.pair[-1], -1), axis=0))
+
+        sources = {k: x for k, x in self.noise.items() if k not in ("planet", "total")}
+        figures.noise_spectrum(
+            ax,
+            self.wavelength_um[self.pair == 1],
+            over_pairs(self.signal),
+            over_pairs(self.noise_total),
+            {
+                k: over_pairs(np.hypot(x["fundamental"], x["instrumental"]))
+                for k, x in sources.items()
+            },
+            {k: over_pairs(self.noise["total"][k]) for k in ("first_order", "second_order")},
+        )
+        ax.set_title(f"t_correlated = {self.t_correlated:.1f}, of t_photon = {self.t_photon:.1f}")
+
     def _report(self) -> Report:
         total, has_pairs = self.noise["total"], self.pair[-1] > 1
         shot = np.hypot(total["fundamental"], total["instrumental"])
         systematic = np.hypot(total["first_order"], total["second_order"])
         columns = (self.pair, self.wavelength_um, self.t_alpha, self.signal, shot, systematic)
         rows = [
-            [*[str(pair)] * int(has_pairs), f"{um:.3f}", *(f"{x:.2e}" for x in rates), f"{t:.2f}"]
+            [str(pair), f"{um:.3f}", *(f"{x:.2e}" for x in rates), f"{t:.2f}"]
             for pair, um, t, *rates in zip(*columns, strict=True)
         ]
-        header = [*["pair"] * int(has_pairs), "µm", "signal", "shot", "systematic", "T_α"]
+        header = ["pair", "µm", "signal", "shot", "systematic", "T_α"]
+        if not has_pairs:
+            header, rows = header[1:], [row[1:] for row in rows]
         *law, (_, plain) = self._law_facts()
         whitened = with_error(self.significance_whitened, self._whitened.significance_error, 2)
         facts = [
@@ -189,8 +212,10 @@ def spectrum(scenario: ScenarioLike = "earth-twin") -> Spectrum:
         scenario: A `Scenario`, a preset's name or a path.
     """
     scenario = Scenario.load(scenario)
-    seen = observe_waveband(setup_of(scenario))
-    photon, independent, correlated, whitened = four_statistics(seen.detection)[:, 0].tolist()
-    notes = observation_warnings(seen)
+    observation = observe_waveband(setup_of(scenario))
+    photon, independent, correlated, whitened = four_statistics(observation.detection)[
+        :, 0
+    ].tolist()
+    notes = observation_warnings(observation)
     warn(notes)
-    return Spectrum(scenario, photon, independent, correlated, whitened, seen, notes)
+    return Spectrum(scenario, photon, independent, correlated, whitened, observation, notes)

@@ -9,7 +9,7 @@ __all__ = ['Survey', 'survey']
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy.table import MaskedColumn, Table
@@ -37,6 +37,9 @@ from inlifesim_nb.studies.validity import (
     spectrum_warnings,
 )
 from .verdicts import Flag, Visit, visit_stars
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/06_survey.ipynb #99ad3c24
 _VERDICTS = {"photon": "detected_photon", "gaussian": "detected_gaussian", "exact": "detected"}
@@ -100,6 +103,13 @@ class Survey(Result):
         types = {f"{letter} stars": found for letter, found in self.yields_by_type.items()}
         return {"all": self.yields, "habitable zone": self.yields_habitable, **types}
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        figures.yields(ax, self._groups(), self.threshold)
+        caveat = ", if the errors' wavelength scalings are known exactly"
+        ax.set_title(f"{self.filter} filter{caveat if self.filter == 'whitened' else ''}")
+
     def _report(self) -> Report:
         cell = "{mean:.1f} ± {std:.1f}" if self.universes > 1 else "{mean:.0f}"
         rows = [
@@ -108,7 +118,8 @@ class Survey(Result):
         ]
         facts = {"planets": self.planets, "universes": self.universes, "skipped": self.skipped}
         title = f"Planets detected at {self.threshold:g} σ with the {self.filter} filter"
-        title += f", which {WHITENING_CAVEAT}" * (self.filter == "whitened")
+        if self.filter == "whitened":
+            title += f", which {WHITENING_CAVEAT}"
         header = ("", "photon noise only", "read as Gaussian", "true law")
         counts = [(label, str(count)) for label, count in (facts | self.flagged).items()]
         return Report(title, header, rows, counts + reading_facts(self.reading))
@@ -240,9 +251,9 @@ def survey(
     read = read_catalogue(catalogue, columns, progress)
     targets = find_targets(read, setup, changed_keys(scenario))
     notes = [*targets.warnings]
-    separation = targets.planets[targets.star >= 0, 0]
+    separation = targets.planets.separation[targets.star >= 0]
     notes += instrument_warnings(setup, bins, errors_of(setup, bins, np.append(separation, 0)))
-    if np.isnan(targets.planets[targets.star >= 0, 3]).any():
+    if np.isnan(targets.planets.temperature[targets.star >= 0]).any():
         notes += spectrum_warnings(setup, bins)
 
     chunks, count = _chunks(targets), targets.star.size

@@ -26,6 +26,7 @@ from .validity import observation_warnings
 
 if TYPE_CHECKING:
     from astropy.table import Table
+    from matplotlib.axes import Axes
 
 # %% ../../nbs/studies/08_sweep.ipynb #1f09cf45
 MOST_POINTS = 10**4
@@ -70,10 +71,21 @@ class Sweep(Result):
         names = ("axes", "units", "t_alpha", "significance", "nu", "target")
         return {name: getattr(self, name) for name in names} | vars(self._gauge)
 
+    def _draw(self, ax: "Axes") -> None:
+        from inlifesim_nb.plots import figures
+
+        keys = [key for key, values in self.axes.items() if values.size > 1] or [*self.axes][:1]
+        if len(keys) == 2:
+            figures.against_two_keys(ax, self.axes, self.units, self.significance, self.target)
+        else:
+            key, found = keys[0], self.significance.ravel()
+            line = (self.units[key], self.axes[key], found, self.target, self.t_alpha.ravel())
+            figures.against_key(ax, key, *line)
+
     def _report(self) -> Report:
         header = [f"{key} [{unit}]" if unit else key for key, unit in self.units.items()]
         rows = [
-            [*(f"{x:.4g}" for x in numbers), "!" * bool(note)]
+            [*(f"{x:.4g}" for x in numbers), "!" if note else ""]
             for *numbers, note in zip(*self._columns().values(), strict=True)
         ]
         header += ["T_α", "significance", "ν", "warning"]
@@ -134,10 +146,10 @@ def sweep(
     numbers, notes = [], []
     with progress_bar(len(points), "sweep", progress) as bar:
         for point in points:
-            seen, statistic = gauge.observe(setup_of(point))
-            verdict = seen.verdict(gauge.filter)
+            observation, statistic = gauge.observe(setup_of(point))
+            verdict = observation.verdict(gauge.filter)
             numbers.append((statistic, verdict.significance, verdict.law.nu))
-            notes.append("; ".join([*observation_warnings(seen), *verdict.warnings]))
+            notes.append("; ".join([*observation_warnings(observation), *verdict.warnings]))
             bar.update()
     flagged = [note for note in notes if note]
     summary = [

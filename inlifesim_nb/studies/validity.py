@@ -127,8 +127,8 @@ def has_zone(setup: Setup) -> bool:
     return ZONE_TEMPERATURES[0] <= setup.star.temperature <= ZONE_TEMPERATURES[1]
 
 
-def _signal_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
-    setup, wavelength = seen.setup, seen.scene.bins.wavelength
+def _signal_warnings(observation: Observation, is_sampled: bool) -> Iterator[str]:
+    setup, wavelength = observation.setup, observation.scene.bins.wavelength
     separation, field = setup.planet.separation, setup.nuller.field_edge(wavelength)
     outside = ~setup.nuller.sees(np.array([separation]), wavelength)[0]
     if separation == 0:
@@ -138,11 +138,11 @@ def _signal_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
             f"no signal: the planet, at {separation * _MAS:.4g} mas, is outside the field of view, "
             f"whose radius is {field.max() * _MAS:.4g} mas"
         )
-    elif not seen.flux[~outside].any():
+    elif not observation.flux[~outside].any():
         yield "no signal: the planet has no flux at these wavelengths"
-    elif not (seen.flux * seen.scene.efficiency)[~outside].any():
+    elif not (observation.flux * observation.scene.efficiency)[~outside].any():
         yield "no signal: array.efficiency is zero wherever the planet shines"
-    elif is_sampled and not seen.detection.signal.rms.any():
+    elif is_sampled and not observation.detection.signal.rms.any():
         yield "no signal: the two outputs respond alike to the planet"
     elif outside.any():
         yield (
@@ -151,13 +151,13 @@ def _signal_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
         )
 
 
-def _shortcut_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
-    setup, scene, detection = seen.setup, seen.scene, seen.detection
+def _shortcut_warnings(observation: Observation, is_sampled: bool) -> Iterator[str]:
+    setup, scene, detection = observation.setup, observation.scene, observation.detection
     separation, zodi = np.array([setup.planet.separation]), np.array([setup.star.zodi])
     names = FILTERS if detection.variance.size > 1 else FILTERS[:1]
     if not is_sampled:
         needed = enough_exposures(scene, separation)[0]
-        better = well_sampled(scene, separation, seen.flux[None], zodi)
+        better = well_sampled(scene, separation, observation.flux[None], zodi)
         ours = np.array([getattr(detection, name).statistic[0] for name in names])
         true = np.array([getattr(better, name).statistic[0] for name in names])
         error = relative_error(ours, true)
@@ -181,21 +181,21 @@ def _shortcut_warnings(seen: Observation, is_sampled: bool) -> Iterator[str]:
         )
 
 
-def observation_warnings(seen: Observation) -> tuple[str, ...]:
+def observation_warnings(observation: Observation) -> tuple[str, ...]:
     """Every way in which an observation lies outside the model."""
-    setup, bins, detection = seen.setup, seen.scene.bins, seen.detection
+    setup, bins, detection = observation.setup, observation.scene.bins, observation.detection
     needed = exposures_needed(setup.nuller, bins.wavelength, np.array([setup.planet.separation]))
     is_sampled = bool(needed[0] <= setup.sampling.per_rotation)
     found = [
-        *_signal_warnings(seen, is_sampled),
-        *_shortcut_warnings(seen, is_sampled),
-        *instrument_warnings(setup, bins, seen.scene.errors),
+        *_signal_warnings(observation, is_sampled),
+        *_shortcut_warnings(observation, is_sampled),
+        *instrument_warnings(setup, bins, observation.scene.errors),
         *spectrum_warnings(setup, bins),
     ]
-    shares = {"t_alpha": (detection.systematic[2, 0], detection.variance[0])}
+    shares = {"t_alpha": (detection.systematic.third_order[0], detection.variance[0])}
     for name in FILTERS if detection.variance.size > 1 else ():
         chosen = getattr(detection, name)
-        shares[f"t_{name}"] = (chosen.variances[3], chosen.variance)
+        shares[f"t_{name}"] = (chosen.variances.third_order, chosen.variance)
     if names := [name for name, pair in shares.items() if is_beyond_second_order(*pair).any()]:
         found.append(
             "the perturbations are too large for a second-order expansion: third-order terms add "

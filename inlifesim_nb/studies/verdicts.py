@@ -18,7 +18,7 @@ from scipy import special
 
 from ..core.checkpoints import Chunk
 from ..core.checks import Floats
-from ..noise.broadband import Detection, Filter
+from ..noise.broadband import Detection, Filter, Variances
 from ..noise.form import form_laws, largest_share
 from ..noise.general import QUICK
 from ..noise.smearing import automatic_exposures
@@ -38,6 +38,7 @@ from inlifesim_nb.studies.shortcuts import (
     well_sampled,
 )
 from .spectrum import four_statistics
+from .targets import Planets
 from inlifesim_nb.studies.validity import (
     fills_the_field,
     has_few_photons,
@@ -47,10 +48,10 @@ from inlifesim_nb.studies.validity import (
 
 # %% ../../nbs/studies/10_verdicts.ipynb #ce0ded05
 def _extreme_laws(
-    variances: Floats, share: float, is_conjugate: bool
+    variances: Variances, share: float, is_conjugate: bool
 ) -> tuple[QuadraticLaw, QuadraticLaw]:
     """The laws of unit variance with the heaviest and lightest tail for these `variances`."""
-    shot, first, second = variances[:3] / variances[:3].sum()
+    shot, first, second, _ = (part / variances.total for part in variances)
     gaussian = QuadraticLaw.of_products(1, [])
     if second == 0:
         return gaussian, gaussian
@@ -62,7 +63,7 @@ def _extreme_laws(
 
 
 def significance_bounds(
-    t: float, variances: Floats, share: float, is_conjugate: bool
+    t: float, variances: Variances, share: float, is_conjugate: bool
 ) -> tuple[float, float]:
     """Bounds on the exact significance at `t`, from the `variances` of a `Filter`."""
     heavy, light = _extreme_laws(variances, share, is_conjugate)
@@ -78,7 +79,7 @@ def _verdict(
     scene: Scene, chosen: Filter, planet: int, zodi: float, threshold: float
 ) -> bool | Verdict:
     """From the cheapest argument that settles it; the full `Verdict`, if it came to that."""
-    t, variances = float(chosen.statistic[planet]), chosen.variances[:, planet]
+    t, variances = float(chosen.statistic[planet]), chosen.variances.of(planet)
     share, is_conjugate = largest_share(scene.errors), scene.leak.is_conjugate
     heavy, light = _extreme_laws(variances, share, is_conjugate)
     if not is_conjugate and not light.reaches(t, threshold - _margin(threshold)):
@@ -86,9 +87,9 @@ def _verdict(
 
     def is_detected_at(most: float) -> bool:
         """Whether it is for sure, if no product holds more variance than `most`."""
-        if not 0 < most < share * variances[2]:
+        if not 0 < most < share * variances.second_order:
             return False
-        heavy, _ = _extreme_laws(variances, most / variances[2], is_conjugate)
+        heavy, _ = _extreme_laws(variances, most / variances.second_order, is_conjugate)
         return heavy.reaches(t, threshold + _margin(threshold))
 
     if heavy.reaches(t, threshold + _margin(threshold)):
@@ -99,7 +100,7 @@ def _verdict(
     if is_detected_at(form.largest_part):
         return True
 
-    shot = float(variances[0])
+    shot = variances.shot
     for law in chain(islice(form_laws(form, shot, QUICK), 1), form_laws(form, shot)):
         if law.is_precise(signal):
             break
@@ -108,23 +109,30 @@ def _verdict(
     return Verdict(signal, law)
 
 
+def _is_in_doubt(scene: Scene, chosen: Filter, threshold: float) -> NDArray[np.bool_]:
+    """For each planet, whether the tails could overturn the verdict of its S/N."""
+    t = chosen.statistic
+    if scene.leak.is_conjugate:  # its heavy tails can only lower the significance
+        could_pass = (t > 0) & (t >= threshold - _margin(threshold))
+        sum_of_squares = chosen.variances.second_order
+    else:
+        could_pass = t > 0
+        sum_of_squares = 2 * chosen.variances.second_order
+
+    # Bernstein's inequality: with no eigenvalue above s, the tail at √(2x) + s x is below exp(−x).
+    x = -float(special.log_ndtr(-threshold))
+    largest_eigenvalue = np.sqrt(sum_of_squares / np.maximum(chosen.variance, 1e-300))
+    if (could_pass & (t < math.sqrt(2 * x) + largest_eigenvalue * x)).any():
+        largest_eigenvalue *= math.sqrt(largest_share(scene.errors))  # a better bound, but dearer
+    return np.asarray(could_pass & (t < math.sqrt(2 * x) + largest_eigenvalue * x))
+
+
 def judge(
     scene: Scene, chosen: Filter, zodi: Floats, threshold: float
 ) -> tuple[Floats, dict[int, Verdict]]:
     """Whether each planet is detected, and the full `Verdict` of those that needed one."""
-    t, is_conjugate = chosen.statistic, scene.leak.is_conjugate
-    detected, in_full = (t >= threshold).astype(np.float64), {}
-    lowest = threshold - _margin(threshold) if is_conjugate else 0
-    # Bernstein's inequality settles the clear detections without any integral.
-    depth = -float(special.log_ndtr(-threshold))
-    squares = chosen.variances[2] if is_conjugate else 2 * chosen.variances[2]
-    largest = np.sqrt(squares / np.maximum(chosen.variance, 1e-300))  # if one product held all
-    doubtful = (t >= lowest) & (t > 0) & (t < math.sqrt(2 * depth) + largest * depth)
-    if doubtful.any():
-        largest *= math.sqrt(largest_share(scene.errors))
-        doubtful &= t < math.sqrt(2 * depth) + largest * depth
-
-    for planet in map(int, np.flatnonzero(doubtful)):
+    detected, in_full = (chosen.statistic >= threshold).astype(np.float64), {}
+    for planet in np.flatnonzero(_is_in_doubt(scene, chosen, threshold)).tolist():
         found = _verdict(scene, chosen, planet, zodi[planet], threshold)
         if isinstance(found, Verdict):
             detected[planet], in_full[planet] = found.significance >= threshold, found
@@ -157,20 +165,20 @@ class Flag(enum.IntFlag):
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """Some `stars`, each with an array of `planets` laid out as in `Targets`."""
+    """Some `stars`, each with its `planets`."""
 
     setup: Setup
     filter: str
     threshold: float
     stars: list[Star]
-    planets: list[Floats]
+    planets: list[Planets]
 
 
 def _aliasing(
-    name: str, scene: Scene, detection: Detection, planets: Floats, flux: Floats
+    name: str, scene: Scene, detection: Detection, planets: Planets, flux: Floats
 ) -> Floats:
     """By which share too few exposures move each planet's S/N under the filter `name`."""
-    separation, zodi = planets.T[:2]
+    separation, zodi = planets.separation, planets.zodi
     error = np.zeros(len(planets))
     if (
         rows := np.flatnonzero(
@@ -184,14 +192,17 @@ def _aliasing(
     return error
 
 
-def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
-    separation, zodi, dilution, temperature = planets.T
+def _flux(planets: Planets, scene: Scene) -> Floats:
+    """In ph/s/m², shape (planets, bins)."""
+    emission = planck(scene.bins.wavelength, planets.temperature[:, None]) * scene.bins.width
+    if (has_spectrum := np.isnan(planets.temperature)).any():
+        emission[has_spectrum] = scene.setup.planet.emission.over(scene.bins)
+    return np.asarray(planets.dilution[:, None] * emission)
+
+
+def _planets(visit: Visit, scene: Scene, planets: Planets) -> Chunk:
+    separation, zodi, flux = planets.separation, planets.zodi, _flux(planets, scene)
     setup, bins = scene.setup, scene.bins
-    if np.isnan(temperature[0]):
-        emission = setup.planet.emission.over(bins)
-    else:
-        emission = planck(bins.wavelength, temperature[:, None]) * bins.width
-    flux = dilution[:, None] * emission
     detection = scene.detect(scene.rates(separation, flux), zodi)
     chosen = getattr(detection, visit.filter)
     detected, in_full = judge(scene, chosen, zodi, visit.threshold)
@@ -211,7 +222,9 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
         Flag.OUTSIDE_THE_FIELD_IN_SOME_BINS: outside.any(axis=1) & ~outside.all(axis=1),
         Flag.AT_ZERO_SEPARATION: separation == 0,
         Flag.UNDER_SAMPLED: is_aliased,
-        Flag.BEYOND_SECOND_ORDER: is_beyond_second_order(chosen.variances[3], chosen.variance),
+        Flag.BEYOND_SECOND_ORDER: is_beyond_second_order(
+            chosen.variances.third_order, chosen.variance
+        ),
         Flag.HABITABLE_ZONE_EXTRAPOLATED: np.full(zodi.size, not has_zone(setup)),
         Flag.SMEARING_LEFT_OUT: (sizes["smearing"] > LARGEST_SMEARING) & ~is_aliased,
         Flag.BEYOND_THE_PERIODIC_MODEL: (sizes["grid"] > LARGEST_GRID_ERROR) & ~is_aliased,
@@ -224,7 +237,9 @@ def _planets(visit: Visit, scene: Scene, planets: Floats) -> Chunk:
         "significance": significance,
         "detected": detected,
         "baseline": np.full(zodi.size, setup.baseline),
-        "flags": np.sum([int(flag) * holds for flag, holds in conditions.items()], axis=0),
+        "flags": np.sum(
+            [np.where(holds, int(flag), 0) for flag, holds in conditions.items()], axis=0
+        ),
         "needed": enough_exposures(scene, separation),
         **sizes,
     }
@@ -249,7 +264,7 @@ def visit_stars(visit: Visit) -> Chunk:
     """The results for all planets of a visit, in their order."""
     results, order, done = [], [], 0
     for star, planets in zip(visit.stars, visit.planets, strict=True):
-        for scene, rows in _batches(visit.setup.pointed_at(star), planets[:, 0]):
+        for scene, rows in _batches(visit.setup.pointed_at(star), planets.separation):
             results.append(_planets(visit, scene, planets[rows]))
             order.append(done + rows)
         done += len(planets)
