@@ -3,6 +3,7 @@
 import json
 import re
 from importlib import metadata
+from itertools import pairwise
 
 project = "inlifesim_nb"
 author = "the inlifesim_nb maintainers"
@@ -23,8 +24,8 @@ napoleon_attr_annotations = False
 html_theme = "sphinx_book_theme"
 html_title = project
 html_show_copyright = False
-html_copy_source = False
-html_theme_options = {"navbar_persistent": [], "use_download_button": False}
+html_sourcelink_suffix = ""  # so that a downloaded notebook opens in Jupyter
+html_theme_options = {"navbar_persistent": []}
 html_static_path, html_css_files = ["_static"], ["book.css"]
 
 DIRECTIVE = re.compile(r"^#\s*\|\s*(.*)\n?", re.MULTILINE)
@@ -35,6 +36,19 @@ TAGS = {
     "output:": "remove-output",
 }
 LONGEST_OPEN_EXPORT = 30  # lines; longer exported cells are folded, so that the text reads on
+
+
+CAPTION = re.compile(r"\*(.*?)\*\s*<!-- alt: (.*?) -->", re.DOTALL)
+
+
+def caption_figures(cells):
+    """A text cell that opens with ``*caption* <!-- alt: text -->`` describes the figure above."""
+    for figure, below in pairwise(cells):
+        text = "".join(below["source"])
+        if below["cell_type"] == "markdown" and (found := CAPTION.match(text)):
+            caption, alt = (" ".join(part.split()) for part in found.groups())
+            figure["metadata"]["mystnb"] = {"figure": {"caption": caption}, "image": {"alt": alt}}
+            below["source"] = text[found.end() :]
 
 
 def prepare_notebook(app, docname, source):
@@ -56,6 +70,7 @@ def prepare_notebook(app, docname, source):
             elif "export" in directives and code.count("\n") > LONGEST_OPEN_EXPORT:
                 tags.append("hide-input")
             cell["metadata"]["tags"] = tags
+    caption_figures(notebook["cells"])
     source[0] = json.dumps(notebook)
 
 

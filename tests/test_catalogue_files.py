@@ -459,3 +459,59 @@ def test_a_missing_library_names_its_extra(module, kind, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(il.InputError, match="the extra named files"):
         read_catalogue(saved(tmp_path, STAR_LISTS[kind]))
+
+
+LY, LOG_LSUN = (PC * u.pc).to_value("lyr"), np.log10(LSUN)
+BARE = {"dist": PC, "Teff": KELVIN, "Rstar": RSUN}
+BY_PARALLAX = {"Name": NAMES, "Plx": 1000 / PC, "Teff": KELVIN, "Rs": RSUN}
+CDS_COMMENTS = (
+    "#Column\tName\t(a10)\tStar name\t[ucd=meta.id]\n"
+    "#Column\tPlx\t(F7.2)\tParallax\t[ucd=pos.parallax]\n"
+)
+
+
+def assert_the_stars(catalogue):
+    found = catalogue.numbers
+    assert found["distance"] == approx((PC * u.pc).si.value)
+    assert found["star_radius"] == approx((RSUN * u.Rsun).si.value)
+    assert found["star_temperature"] == approx(KELVIN)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        as_text({**BARE, "note": ['"a; b"', '"c; d"']}),
+        as_text({**BARE, "note": ["a; b", "c; d"]}),
+        as_text(BY_PARALLAX, CDS_COMMENTS, "\t"),
+        as_text({**BARE, "dist": LY}, "# dist = distance (ly)\n"),
+        as_text({"dist (l.y.)": LY, "Teff (C)": KELVIN - 273.15, "Rs (R/Rsun)": RSUN}),
+        as_text({"dist": PC, "logTeff": np.log10(KELVIN), "Lum [log(L/Lsun)]": LOG_LSUN}),
+    ],
+    ids=["quoted remark", "bare remark", "descriptions", "an equation", "spellings", "logarithms"],
+)
+def test_remarks_and_spellings_leave_the_stars_as_they_are(tmp_path, text):
+    assert_the_stars(read_catalogue(saved(tmp_path, text)))
+
+
+@pytest.mark.parametrize(
+    ("above", "more"),
+    [("# distances in light years\n", {}), ("# units: ly, K, Rsun\n", {}), ("", {"unit": ["ly"] * 2})],
+)
+def test_light_years_that_are_only_mentioned_are_a_question(tmp_path, above, more):
+    file = saved(tmp_path, as_text({**BARE, "dist": LY, **more}, above))
+    with pytest.raises(il.InputError, match=r"speaks of ly.*distance=dist\[ly\]"):
+        read_catalogue(file)
+    assert_the_stars(read_catalogue(file, {"distance": "dist[ly]"}))
+
+
+def test_brackets_among_bare_units_are_a_question(tmp_path):
+    columns = {"Plx": ["mas", *1000 / PC], "Teff": ["K", *KELVIN], "Lum": ["[Lsun]", *LOG_LSUN]}
+    file = saved(tmp_path, as_text(columns, separator="\t"))
+    with pytest.raises(il.InputError, match=r"Lum\[UNIT\].*log10\(Lsun\)"):
+        read_catalogue(file)
+    assert_the_stars(read_catalogue(file, {"star_luminosity": "Lum[log10(Lsun)]"}))
+
+
+def test_a_single_value_is_no_column():
+    with pytest.raises(il.InputError, match="Teff is a single value"):
+        read_catalogue({**BARE, "Teff": 5800})

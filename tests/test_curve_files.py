@@ -256,3 +256,37 @@ def test_a_time_series_gives_the_psd_of_its_process():
     ):
         result = il.budget({"perturbations.phase.psd": series})
     assert "is a time series" in result.to_dict()["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("remark", "sides"),
+    [
+        ("not two-sided", 1),
+        ("two-sided: no", 1),
+        ("two_sided = False", 1),
+        ("one-sided, not two-sided", 1),
+        ("Sides: 2", 2),
+        ("one-sided: no", 2),
+        ("two-sided, no window", 2),
+    ],
+)
+def test_a_denial_of_the_sides_is_understood(tmp_path, remark, sides):
+    def t_alpha(above, level):
+        file = saved(tmp_path, f"{above}f[Hz] PSD[nm2/Hz]", [1e-4, 1, 10], [level] * 3)
+        return il.budget({"perturbations.phase.psd": {"file": file, "below_table": "flat"}}).t_alpha
+
+    assert t_alpha(f"# {remark}\n", 0.09 / sides) == approx(t_alpha("", 0.09))
+
+
+def test_a_bare_a_is_an_angstrom(tmp_path):
+    per_angstrom = (RADIANCE * u.Unit("W/(m2 um sr)")).to_value("erg/(cm2 s Angstrom sr)")
+    file = saved(tmp_path, "wl[A] flux[erg/cm2/s/A/sr]", MICRONS * 1e4, per_angstrom)
+    assert_blackbody({"file": file})
+
+
+def test_a_distance_in_the_header_that_is_not_the_stars_is_warned_of(tmp_path):
+    file = saved(tmp_path, "# flux at 5 pc\nwl[um] flux[Jy]", MICRONS, np.full(400, 1e-6))
+    with pytest.warns(il.ValidityWarning, match='set planet.spectrum.distance = "5 pc"'):
+        as_given = il.budget({"planet.spectrum": {"file": file}})
+    moved = il.budget({"planet.spectrum": {"file": file, "distance": "5 pc"}})
+    assert moved.signal == approx(as_given.signal / 4) and not moved.warnings

@@ -34,6 +34,9 @@ def _from_frame(frame: Any) -> Table:
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> Table:
+    for name, values in columns.items():
+        if not np.iterable(values) or isinstance(values, str):
+            raise ValueError(f"{name} is a single value: wanted one for each row")
     lengths, table = {len(x) for x in columns.values()}, Table()
     if len(lengths) > 2 or max(lengths, default=0) > min(lengths, default=0) + 1:
         raise ValueError(f"the columns differ in length: {', '.join(map(str, sorted(lengths)))}")

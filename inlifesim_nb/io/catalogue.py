@@ -110,9 +110,9 @@ def _in_si(sheet: Sheet, role: str, match: Match) -> tuple[Floats, u.UnitBase]:
         if isinstance(error, InputError):
             raise
         raise InputError(
-            f"{sheet.origin}: the unit {match.unit!r} of {name} does not fit {role}; give the "
-            f"right one, as in --column '{role}={name}[{ROLES[role].unit}]', or give --column "
-            f"{role}=none"
+            f"{sheet.origin}: the unit {match.unit!r} of {name} is unclear, or does not fit "
+            f"{role}; give the true one in --column '{role}={name}[UNIT]', written like "
+            f"{ROLES[role].unit} or log10({ROLES[role].unit}), or give --column {role}=none"
         ) from error
     if role in ("ra", "dec") and np.isnan(values).any():
         values = _sexagesimal(sheet, role, match, values)
@@ -232,6 +232,14 @@ def _median(values: Floats) -> float:
     return float(np.median(finite)) if finite.size else np.nan
 
 
+def _mentioned_distance_unit(sheet: Sheet) -> str | None:
+    """One other than pc, in a comment or in a column of units, where we cannot tell what for."""
+    first_cells = (str(x[0]) for name, x in sheet.table.columns.items() if "unit" in name.lower())
+    words = " ".join([*sheet.comments, *first_cells])
+    found = re.search(r"(?i)\b(?:(kpc)|lyr?|light[ _-]?years?)\b", words)
+    return None if not found else "kpc" if found[1] else "ly"
+
+
 def _likely_unit(catalogue: Catalogue, role: str) -> str | None:
     """Another unit, if the values speak against the assumed one."""
     values = catalogue.sheet.numbers(catalogue.matches[role].position)
@@ -260,6 +268,12 @@ def _doubts(catalogue: Catalogue, named_by_user: set[str]) -> Iterator[str]:
     origin, numbers = catalogue.sheet.origin, catalogue.numbers
     for role, match in catalogue.matches.items():
         name = catalogue.sheet.names[match.position] or str(match.position + 1)
+        is_bare_distance = role == "distance" and match.basis == "assumed"
+        if is_bare_distance and (other := _mentioned_distance_unit(catalogue.sheet)):
+            raise InputError(
+                f"{origin}: {name} states no unit, and the file speaks of {other}; give the true "
+                f"one, as in --column 'distance={name}[{other}]' or 'distance={name}[pc]'"
+            )
         if match.basis == "assumed" and (other := _likely_unit(catalogue, role)):
             raise InputError(
                 f"{origin}: {name} states no unit, and its values are unlikely in {match.unit}; "

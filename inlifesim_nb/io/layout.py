@@ -78,7 +78,8 @@ def _separator(lines: Sequence[str]) -> str | None:
         is_common = sum(separator in line.strip() for line in lines) > len(lines) / 2
         # Tabs may be mixed with spaces, and commas may be decimal marks.
         is_sure = separator in ";|" or (separator == "\t" and not _SPACED_NUMBERS.search(lines[-1]))
-        if is_common and (is_sure or numeric_share(separator) >= numeric_share(None)):
+        share = numeric_share(separator) if is_common else 0  # none if it only stands in remarks
+        if share and (is_sure or share >= numeric_share(None)):
             return separator
     return None
 
@@ -92,6 +93,7 @@ def _first_sound_row(rows: dict[int, list[str]]) -> tuple[int, int]:
 
 # %% ../../nbs/io/07_layout.ipynb #3fca9264
 _GAPS = (re.compile(r"\s{2,}|\t"), re.compile(r"(?<=[\])])\s+(?![\[(])"))  # for names with spaces
+_DESCRIPTION = re.compile(r":\s|\s=\s|^Column\t")  # a comment about one thing is no header
 _NEAREST_COMMENTS = 3  # a comment further from the data is a header only if it states units
 
 
@@ -102,7 +104,7 @@ def _names(line: str, separator: str | None, widths: set[int]) -> list[str]:
     if separator and not COMMENT.match(line):
         fitting = splits[:1]
     else:
-        fitting = [x for x in splits if len(x) in widths and not re.search(r":\s", text)]
+        fitting = [x for x in splits if len(x) in widths and not _DESCRIPTION.search(text)]
     return next((cells for cells in fitting if not any(map(is_number, cells))), [])
 
 
@@ -138,7 +140,16 @@ def _is_data(row: list[str], width: int, has_header: bool) -> bool:
 def _without_brackets(units: list[str], preamble: list[str]) -> list[str]:
     """VizieR puts brackets around the unit of a logarithm; others put them around any unit."""
     is_vizier = any(line.startswith("Column\t") or "VizieR" in line for line in preamble)
-    return [re.sub(r"^\[(.*)\]$", r"log10(\1)" if is_vizier else r"\1", x) for x in units]
+    are_some_bare = any(map(is_unit, units))
+
+    def meaning(bracketed: re.Match[str]) -> str:
+        if is_vizier:
+            return f"log10({bracketed[1]})"
+        # It may be VizieR's without the preamble. With its brackets, the unit becomes a question.
+        is_in_doubt = are_some_bare and re.fullmatch("Lsun|solLum|K", bracketed[1])
+        return bracketed[0] if is_in_doubt else bracketed[1]
+
+    return [re.sub(r"^\[(.*)\]$", meaning, unit) for unit in units]
 
 
 def _check_not_shifted(labels: list[str], rows: list[list[str]], origin: str) -> None:

@@ -25,7 +25,7 @@ class Role(NamedTuple):
 ROLES = {
     "distance": Role("Ds dist star_distance", "pc"),
     "star_radius": Role("Rs Rstar radius", "Rsun"),
-    "star_temperature": Role("Ts Teff Tstar star_teff temperature", "K"),
+    "star_temperature": Role("Ts Teff logTeff Tstar star_teff temperature", "K"),
     "ra": Role("RAJ2000 RA_ICRS RAdeg", "deg"),
     "dec": Role("DEJ2000 DE_ICRS DEdeg DECJ2000", "deg"),
     "ecliptic_latitude": Role("elat", "deg"),

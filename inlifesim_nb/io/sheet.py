@@ -53,7 +53,7 @@ def _described_unit(comment: str, name: str, number: int) -> str:
     if match := re.match(
         rf"(?i)col(?:umn|\.)?\s*(?:{named}|#?{number})(?:\s*[:=]|\s)(.*)", comment
     ):
-        if square := re.findall(r"\[([^\]]*)\]", match[1]):
+        if square := re.findall(r"\[(?!ucd=)([^\]]*)\]", match[1]):
             return str(square[-1])  # if we do not understand it, that is for the user to hear
     elif not (match := re.match(rf"(?i){named}(\s*[:=(\[].*|\s+in\s.*)", comment)):
         return ""
@@ -111,6 +111,8 @@ class Sheet:
         if str(wanted).isdecimal() and 1 <= int(wanted) <= len(self.labels):
             return int(wanted) - 1
         hint = suggest(str(wanted), self.table.colnames)
+        if str(wanted).isdecimal():
+            hint = f"they are numbered from 1 to {len(self.labels)}"
         raise InputError(f"{self.origin}: no column {wanted!r}; {hint}")
 
     def unit_text(self, index: int) -> str:

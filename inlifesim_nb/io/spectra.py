@@ -6,6 +6,7 @@
 __all__ = ['PlanetFile', 'read_planet_spectrum', 'read_throughput']
 
 # %% ../../nbs/io/04_spectra.ipynb #3f847f57
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,12 +60,19 @@ class PlanetFile:
             ratio for a "contrast". Noise can make some negative.
         kind: Which of the three.
         has_edges: Whether the file says where its bins end.
+        parsecs: The distance that its header names, as in "flux at 10 pc".
     """
 
     wavelength: Floats
     density: Floats
     kind: str
     has_edges: bool
+    parsecs: float | None = None
+
+
+def _parsecs(sheet: Sheet) -> float | None:
+    found = re.search(r"\bat (\d+\.?\d*) ?pc\b", " | ".join([*sheet.labels, *sheet.comments]))
+    return float(found[1]) if found else None
 
 
 def _contrast_scale(sheet: Sheet, index: int, stated: str | None) -> Scale | None:
@@ -102,7 +110,7 @@ def read_planet_spectrum(
             for kind, angle in (("flux", u.one), ("radiance", u.sr)):
                 if scale.unit.is_equivalent(target := count / u.s / u.m**2 / interval / angle):
                     density = scale.unit.to(target, scale.linear(y)) * photons * stretch
-                    return PlanetFile(wavelength, density, kind, has_edges)
+                    return PlanetFile(wavelength, density, kind, has_edges, _parsecs(sheet))
     raise InputError(
         f"{sheet.origin}: {scale.unit} is not a spectral flux or radiance, such as W/(m2 um), Jy, "
         'ph/(s m2 um) or W/(sr m2 um); for a ratio to the star, set flux_unit = "contrast"'

@@ -29,10 +29,18 @@ class StabilityTable:
     notes: tuple[str, ...] = ()
 
 
+def _claims(words: str, count: str) -> tuple[bool, bool]:
+    """Whether the `words` affirm that the spectrum has this `count` of sides, and deny it."""
+    sided = rf"(?:{count})[ _-]?sided"
+    rest, denials = re.subn(rf"\bno[nt]?[ _-]+{sided}|{sided}\s*[:=?]\s*(?:no|false)\b", "", words)
+    return bool(re.search(rf"{sided}|\bsides\s*[:=]\s*(?:{count})\b", rest)), denials > 0
+
+
 def _sides(sheet: Sheet, frequency: Floats, stated: int | None) -> int:
-    words = " ".join([*sheet.labels, *sheet.comments]).lower()
-    says_one = re.search(r"(one|single|1)[ _-]?sided", words)
-    says_two = re.search(r"(two|double|2)[ _-]?sided", words)
+    words = " | ".join([*sheet.labels, *sheet.comments]).lower()
+    is_one, is_not_one = _claims(words, "one|single|1")
+    is_two, is_not_two = _claims(words, "two|double|2")
+    says_one, says_two = is_one or is_not_two, is_two or is_not_one
     if (frequency < 0).any():
         if stated == 1:
             raise InputError(f"{sheet.origin} has negative frequencies, but sides = 1")

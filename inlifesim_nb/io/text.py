@@ -82,9 +82,11 @@ _SPELLINGS = {
     r"(?i)\bsolar[ _]radi(?:us|i)\b|\bR_?(?:⊙|☉|(?:sol|sun)\b)": "Rsun",
     r"(?i)\bsolar[ _]mass(?:es)?\b|\bM_?(?:⊙|☉|(?:sol|sun)\b)": "Msun",
     r"(?i)\bsolar[ _]luminosit(?:y|ies)\b|\bL_?(?:⊙|☉|(?:sol|sun)\b)": "Lsun",
-    r"(?i)\bly\b|\blight[ _-]?years?\b": "lyr",
+    r"^[LRM]\s*/\s*([LRM](?:sun|earth|jup))$": r"\1",  # a ratio such as L/Lsun
+    r"(?i)\bly\b|\bl\.y\b\.?|\blight[ _-]?years?\b": "lyr",
     r"(?i)\bkelvins?\b": "K",
-    r"(?i)\b[aå]ngstr[oö]ms?\b": "Angstrom",
+    r"(?i:\b[aå]ngstr[oö]ms?\b)|\bA\b": "Angstrom",  # nothing here is in amperes
+    r"^(?:°|deg ?)?C$": "deg_C",
     r"^ppm$": "1e-6",
     r"\bmetres?\b": "m",
     r"\bphot\b": "ph",

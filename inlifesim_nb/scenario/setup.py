@@ -189,6 +189,14 @@ def _from_file(
         radiance = np.interp(grid, read.wavelength, read.density) * planck(grid, star.temperature)
         solid_angle = math.pi * (star.radius / star.distance) ** 2
         return Tabulated(grid, radiance, origin), solid_angle * size**2, (*given, "distance")
+    is_elsewhere = read.parsecs and not math.isclose(
+        _si(read.parsecs * u.pc, u.m), star.distance, rel_tol=0.01
+    )
+    if is_elsewhere and keys.distance is None:
+        files.notes.append(
+            f"{origin} speaks of {read.parsecs:g} pc, and is taken as the flux at the telescope; "
+            f'to move it to the star, set planet.spectrum.distance = "{read.parsecs:g} pc"'
+        )
     nearness = 1 if keys.distance is None else _si(keys.distance, u.m) / star.distance
     return emission, (size * nearness) ** 2, given
 
