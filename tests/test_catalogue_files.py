@@ -495,7 +495,11 @@ def test_remarks_and_spellings_leave_the_stars_as_they_are(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("above", "more"),
-    [("# distances in light years\n", {}), ("# units: ly, K, Rsun\n", {}), ("", {"unit": ["ly"] * 2})],
+    [
+        ("# distances in light years\n", {}),
+        ("# units: ly, K, Rsun\n", {}),
+        ("", {"unit": ["ly"] * 2}),
+    ],
 )
 def test_light_years_that_are_only_mentioned_are_a_question(tmp_path, above, more):
     file = saved(tmp_path, as_text({**BARE, "dist": LY, **more}, above))

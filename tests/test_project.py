@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 from importlib.util import resolve_name
+from itertools import pairwise
 
 import pytest
 from conftest import ROOT
@@ -86,6 +87,18 @@ def test_a_notebook_runs_and_is_stored_clean(path):
     )
     assert not [out for cell in code for out in cell["outputs"] if out.get("name") == "stderr"]
     assert len(text.encode()) < 10**6 and str(ROOT) + "/" not in text
+
+
+def test_every_figure_has_a_caption_and_alt_text():
+    below_figures = {}
+    for path in NOTEBOOKS:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        for number, (cell, below) in enumerate(pairwise([*cells, {"source": ""}])):
+            kinds = [kind for out in cell.get("outputs", []) for kind in out.get("data", {})]
+            if any(kind.startswith("image/") for kind in kinds):
+                below_figures[path.stem, number] = "".join(below["source"])
+    described = re.compile(r"\*.+?\*\s*<!-- alt: .+? -->", re.DOTALL).match
+    assert below_figures and not [at for at, text in below_figures.items() if not described(text)]
 
 
 def test_the_readme_shows_real_output():

@@ -201,7 +201,9 @@ def yields(
 def _signed_image(ax: Axes, image: Floats, label: str, **options: Any) -> None:
     reach = np.abs(image).max() or 1
     drawn = ax.imshow(image, cmap="RdBu_r", vmin=-reach, vmax=reach, **options)
-    ax.figure.colorbar(drawn, cax=ax.inset_axes((0, 1.04, 1, 0.04)), location="top", label=label)
+    above = ax.inset_axes((0, 1.04, 1, 0.04))
+    ax.figure.colorbar(drawn, cax=above, location="top", label=label)
+    above.locator_params(axis="x", nbins=3)  # long numbers would collide
 
 
 def transmission_map(ax: Axes, offset_mas: Floats, image: Floats, separation_mas: float) -> None:
