@@ -9,7 +9,13 @@ project = "inlifesim_nb"
 author = "the inlifesim_nb maintainers"
 release = metadata.version(project)
 
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx.ext.viewcode",
+    "sphinx-mathjax-offline",
+]
 exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath", "amsmath"]
 nb_execution_mode = "off"
@@ -17,7 +23,8 @@ nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
 default_role = "code"
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
 napoleon_use_ivar = True
 napoleon_attr_annotations = False
 
