@@ -98,6 +98,7 @@ def test_modes_below_the_cutoff_hold_the_stated_variance(shape, rotations, last)
 
 
 @pytest.mark.parametrize("changes", [{}, {**AS_BUILT, "band.wavelength": "7 um", "star.zodi": 300}])
+@pytest.mark.filterwarnings("ignore:real exposures and bins would smear")  # true at 7 µm
 def test_the_response_against_finite_differences_and_the_map_against_the_signal(changes):
     result, scene = il.response(changes), observed(changes).scene
     weights = scene.nuller.weights_at(scene.wavelength)[0, :, 0]
