@@ -102,10 +102,12 @@ def _blocks(
 ) -> Iterator[tuple[Any, list[Any], list[int]]]:
     """For each block: its line numbers, its columns, and its ragged rows."""
     columns: list[Any] = []
-    while block := list(
-        islice(rows, _CELLS_IN_A_BLOCK // len(are_text) + 1 if columns else _FIRST_BLOCK)
-    ):
-        numbers, lines = zip(*block, strict=True)
+    while True:
+        size = _CELLS_IN_A_BLOCK // len(are_text) + 1 if columns else _FIRST_BLOCK
+        block = dict(islice(rows, size))  # a list of pairs would keep the garbage collector busy
+        if not block:
+            return
+        numbers, lines = list(block), list(block.values())
         quick = _split_by_numpy(lines, layout, columns) if columns and decimal == "." else None
         cells, ragged = (quick, []) if quick else _split_plainly(lines, layout)
         columns = [_column(x, decimal, is_text) for x, is_text in zip(cells, are_text, strict=True)]
