@@ -341,9 +341,8 @@ class _Observer:
 
     def _light(self) -> tuple[Floats, Floats]:
         """The two orders of the Taylor model, and the two unexpanded rates if they are wanted."""
-        rotations_summed = (
-            1 if self.grid else self.rotations_averaged
-        )  # a fine grid is folded after it is sampled
+        # A fine grid is folded after it is sampled.
+        rotations_summed = 1 if self.grid else self.rotations_averaged
         orders = np.empty((2, self.pairs, self.channels, 2 * self.instants // rotations_summed))
         length = 2 * self.instants if self.experiment.unexpanded else 0
         full = np.empty((2, self.pairs, self.channels, length))

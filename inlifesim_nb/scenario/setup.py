@@ -134,9 +134,8 @@ def _si(value: Any, unit: Any) -> float:
 # %% ../../nbs/scenario/02_setup.ipynb #7e40a229
 @lru_cache(maxsize=8)
 def _read_once(reader: str, kept: Kept, *options: Any) -> Any:
-    module, name = reader.split(
-        "."
-    )  # the readers load astropy's tables, which most runs do not need
+    # The readers load astropy's tables, which most runs do not need.
+    module, name = reader.split(".")
     return getattr(import_module(f"inlifesim_nb.io.{module}"), name)(kept.sheet, *options)
 
 
