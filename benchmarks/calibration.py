@@ -16,10 +16,10 @@ import numpy as np
 from scipy import special
 
 import inlifesim_nb as il
-from inlifesim_nb.finding.extraction import climb
-from inlifesim_nb.finding.weights import StationaryNoise
+from inlifesim_nb.detection.extraction import refine_peak
+from inlifesim_nb.detection.noise_base import StationaryCovariance
+from inlifesim_nb.detection.selection import Request, select
 from inlifesim_nb.scenario.model import setup_of
-from inlifesim_nb.studies.inspection import Request, select
 
 RATES = (0.1, 0.01)
 DRIFT = {"file": ([1e-7, 1e-2], [87.6, 8.76e-9]), "frequency_unit": "Hz"}
@@ -56,7 +56,7 @@ def best_peaks(scenario, waveband, noise, count):
     request = Request("scenario", setup, setup.planet, setup.annulus, seed=0, progress=False)
     known = select(il.observe(scenario, waveband=waveband)._frames, request)[0].finder
     covariance = (known.noise.timeline, known.noise.frequency, known.noise.covariance)
-    gaussian = replace(known, noise=StationaryNoise(*covariance))  # the S/N at face value
+    gaussian = replace(known, noise=StationaryCovariance(*covariance))  # the S/N at face value
     for seed in range(count):
         observed = il.observe(scenario, seed=seed, waveband=waveband, planets=False)
         finder, data = known, observed.differential
@@ -64,7 +64,7 @@ def best_peaks(scenario, waveband, noise, count):
             selection, _ = select(observed._frames, replace(request, noise=noise, seed=seed))
             finder, data = selection.finder, selection.data
         peak = finder.highest_peak(finder.significance_map(data))
-        position, statistic = climb(finder, data, peak)
+        position, statistic = refine_peak(finder, data, peak)
         local = finder.noise.significance(finder.template(position), is_precise=False)(statistic)
         found.append((significance(finder, local), significance(gaussian, statistic)))
     return np.transpose(found)

@@ -22,12 +22,15 @@ from astropy.io import fits
 from astropy.table import Table
 
 import inlifesim_nb as il
+from inlifesim_nb.core.caching import clear_caches
 from inlifesim_nb.core.storage import save_table
-from inlifesim_nb.noise import continuous, resolve, timeseries
-from inlifesim_nb.noise.spectra import instability
+from inlifesim_nb.forecast.noise_model import (
+    build_noise_model,
+    process_for_planets,
+)
 from inlifesim_nb.scenario.model import setup_of
+from inlifesim_nb.simulation import timeseries
 from inlifesim_nb.stats import samplers
-from inlifesim_nb.studies.scene import build_scene, errors_of, small_instability
 
 QUIET = {"progress": False}
 SCENARIO = baselines.SCENARIO
@@ -101,13 +104,9 @@ def growth(job, measured, base, limit):
 
 def afresh(study, scenario, quantity):
     """A job that starts without the spectra of the errors, which the package would remember."""
-    caches = [instability, continuous._continuous, continuous.unwrapped_power]
-    caches += [continuous._leakage_transform, small_instability]
-    caches += [resolve._partners, resolve._beats_outside, resolve.window_synthesiser]
 
     def job():
-        for cache in caches:
-            cache.cache_clear()
+        clear_caches()
         return getattr(study(scenario), quantity)
 
     return job
@@ -362,11 +361,14 @@ def survey():
             )
 
     setup, separation = setup_of(SCENARIO), np.geomspace(1e-8, 5e-7, 500)
-    scene = build_scene(
-        setup, setup.nuller, setup.waveband, errors_of(setup, setup.waveband, separation)
+    noise_model = build_noise_model(
+        setup, setup.nuller, setup.waveband, process_for_planets(setup, setup.waveband, separation)
     )
     planets = separation, np.tile(setup.planet.flux(setup.waveband), (500, 1)), np.ones(500)
-    jobs = [partial(scene.view(is_compiled).glance, *planets) for is_compiled in (True, False)]
+    jobs = [
+        partial(noise_model.batch_evaluator(is_compiled).evaluate, *planets)
+        for is_compiled in (True, False)
+    ]
     compiled, plain = shortest(*jobs) / 500
     timed("four statistics of one planet among many", compiled, plain, "the NumPy route")
 

@@ -12,21 +12,20 @@ from .core import lazy_names
 if TYPE_CHECKING:
     from .core.checks import InputError, ValidityWarning
     from .core.storage import load_result
+    from .detection.candidate import Candidate
     from .scenario.model import Scenario
     from .studies.budget import Budget, budget
-    from .studies.candidates import Candidate, Findings
-    from .studies.detect import detect
+    from .studies.detect import Findings, detect
     from .studies.mission import Mission, mission
     from .studies.observe import Dataset, observe
     from .studies.populate import Population, populate
-    from .studies.require import Requirement, require
+    from .studies.require import Requirement, YieldRequirement, require
     from .studies.response import Response, response
     from .studies.search import Search, search
     from .studies.simulate import Simulation, simulate
     from .studies.spectrum import Spectrum, spectrum
     from .studies.survey import Survey, survey
-    from .studies.sweep import Sweep, sweep
-    from .studies.trades import YieldRequirement, YieldSweep
+    from .studies.sweep import Sweep, YieldSweep, sweep
 
 __all__ = [
     "Budget",
@@ -69,20 +68,19 @@ if not TYPE_CHECKING:
         {
             "core.checks": "InputError ValidityWarning",
             "core.storage": "load_result",
+            "detection.candidate": "Candidate",
             "scenario.model": "Scenario",
             "studies.budget": "Budget budget",
-            "studies.candidates": "Candidate Findings",
-            "studies.detect": "detect",
+            "studies.detect": "Findings detect",
             "studies.mission": "Mission mission",
             "studies.observe": "Dataset observe",
             "studies.populate": "Population populate",
-            "studies.require": "Requirement require",
+            "studies.require": "Requirement YieldRequirement require",
             "studies.response": "Response response",
             "studies.search": "Search search",
             "studies.simulate": "Simulation simulate",
             "studies.spectrum": "Spectrum spectrum",
             "studies.survey": "Survey survey",
-            "studies.sweep": "Sweep sweep",
-            "studies.trades": "YieldRequirement YieldSweep",
+            "studies.sweep": "Sweep YieldSweep sweep",
         },
     )

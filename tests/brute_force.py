@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 import inlifesim_nb as il
-from inlifesim_nb.stats.law import QuadraticLaw
+from inlifesim_nb.stats.generalised_chi2 import GeneralisedChi2
 
 DURATION = 2 * 86400
 KINDS = ("amplitude", "phase")
@@ -88,22 +88,22 @@ def filter_in_time(observation, harmonics, instants):
 
 def law_of_one_bin(observation, processes, instants):
     """For a conjugate pair, from the singular values of the Hessian and of one dense matrix."""
-    gradient, hessian = observation.scene.coefficients(observation.setup.star.zodi)
-    eta = filter_in_time(observation, observation.detection.signal.template[0, 0], instants)
+    gradient, hessian = observation.noise_model.coefficients(observation.setup.star.zodi)
+    eta = filter_in_time(observation, observation.matched_filters.signal.template[0, 0], instants)
     amplitude, phase = (process.root(instants) for process in processes)
     _, in_time, time_axes = np.linalg.svd(amplitude.T * eta @ phase, full_matrices=False)
     _, in_space, space_axes = np.linalg.svd(hessian[0, 0, 1])
     linear = np.outer(space_axes @ gradient[0, 1], time_axes @ phase.T @ eta) ** 2
     first_order = (gradient[0, 1] ** 2).sum() * ((phase.T @ eta) ** 2).sum()
-    gaussian = observation.detection.shot[0, 0] + first_order - linear.sum()
-    return QuadraticLaw.of_products(
+    gaussian = observation.matched_filters.shot[0, 0] + first_order - linear.sum()
+    return GeneralisedChi2.of_products(
         gaussian, np.outer(in_space, in_time).ravel(), 1, linear.ravel()
     )
 
 
 def law_of_anything(observation, chosen, processes, instants, colours=None):
     """From the whole matrix. `colours` makes each bin's errors out of independent ones."""
-    gradient, hessian = observation.scene.coefficients(observation.setup.star.zodi)
+    gradient, hessian = observation.noise_model.coefficients(observation.setup.star.zodi)
     weights = filter_in_time(observation, chosen.harmonics[0], instants)
     colours = np.ones((len(weights), 1)) if colours is None else colours
     roots = [process.root(instants) for process in processes]
@@ -120,21 +120,21 @@ def law_of_anything(observation, chosen, processes, instants, colours=None):
         for k in (0, 1)
     ]
     linear = (np.concatenate(drive) @ vectors) ** 2
-    return QuadraticLaw(chosen.variances.shot[0], values, np.ones(values.size), linear)
+    return GeneralisedChi2(chosen.variances.shot[0], values, np.ones(values.size), linear)
 
 
 def unexpanded_outputs(observation, processes, instants, draws, seed):
     """The matched filter's output for the full intensity of the sky, with Gaussian shot noise."""
-    rng, sky = np.random.default_rng(seed), observation.scene.sky.values()
+    rng, sky = np.random.default_rng(seed), observation.noise_model.sky.values()
     flux, loss = sum(x.flux[0] for x in sky), sum(x.loss[0] for x in sky)
-    left, right = observation.scene.nuller.weights[0]
+    left, right = observation.noise_model.nuller.weights[0]
     fringes = (np.outer(left, left.conj()) - np.outer(right, right.conj())) * (flux - loss)
-    eta = filter_in_time(observation, observation.detection.signal.template[0, 0], instants)
+    eta = filter_in_time(observation, observation.matched_filters.signal.template[0, 0], instants)
     roots, outputs = [process.root(instants) for process in processes], []
     for _ in range(draws // 100):
         a, phi = (rng.normal(size=(100 * 4, root.shape[1])) @ root.T for root in roots)
         field = ((1 + a) * np.exp(1j * phi)).reshape(100, 4, instants)
         outputs.append((field * (fringes @ field.conj())).real.sum(axis=1) @ eta)
     return np.concatenate(outputs) + rng.normal(size=draws) * np.sqrt(
-        observation.detection.shot[0, 0]
+        observation.matched_filters.shot[0, 0]
     )

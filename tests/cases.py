@@ -4,8 +4,8 @@ import numpy as np
 from astropy.table import Table
 
 import inlifesim_nb as il
+from inlifesim_nb.forecast.planet import forecast_bin, forecast_waveband
 from inlifesim_nb.scenario.model import setup_of
-from inlifesim_nb.studies.scene import observe_band, observe_waveband
 
 FLAT = {"planet.spectrum": "0.47 ph/(s m2 um)"}
 BLACKBODY = {"planet.spectrum": "254 K"}
@@ -59,7 +59,7 @@ def drift(folder, last_row=(1e-2, 8.76e-9)):
 
 
 def observed(changes, waveband=False):
-    return (observe_waveband if waveband else observe_band)(setup_of(il.Scenario(changes)))
+    return (forecast_waveband if waveband else forecast_bin)(setup_of(il.Scenario(changes)))
 
 
 def assert_mean(values, expected):

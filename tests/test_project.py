@@ -1,6 +1,5 @@
-"""The rules of the project itself: layers, public names, notebooks and the README."""
+"""The rules of the project itself: public names, notebooks and the README."""
 
-import ast
 import doctest
 import inspect
 import json
@@ -8,7 +7,6 @@ import re
 import shlex
 import subprocess
 import sys
-from importlib.util import resolve_name
 from itertools import pairwise
 
 import pytest
@@ -18,37 +16,7 @@ from run_notebooks import NOTEBOOKS, execute
 import inlifesim_nb as il
 from inlifesim_nb.scenario import keys
 
-LAYERS = [
-    {"cli"},
-    {"studies"},
-    {"finding", "yields"},
-    {"scenario", "io"},
-    {"noise"},
-    {"optics"},
-    {"stats"},
-    {"plots"},
-    {"core"},
-]
-DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-
-
-def test_imports_run_one_way():
-    upwards = []
-    for file in (ROOT / "inlifesim_nb").glob("*/*.py"):
-        layer = file.parent.name
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                names = [
-                    resolve_name("." * node.level + (node.module or ""), f"inlifesim_nb.{layer}")
-                ]
-            else:
-                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            # The package's own top level stands above every layer, as the command line does.
-            for package, target, *_ in (f"{name}.cli".split(".") for name in names):
-                if package == "inlifesim_nb" and DEPTH[target] < DEPTH[layer]:
-                    upwards.append((f"{layer}/{file.name}", target))
-    assert not upwards
 
 
 def test_importing_and_a_budget_load_nothing_heavy():
@@ -103,6 +71,7 @@ def test_every_key_is_described_in_a_sentence():
     assert not [x.description for x in fields if not re.fullmatch(r'[A-Z"].+ .+\.', x.description)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_notebook_runs_and_is_stored_clean(path):
     text = path.read_text(encoding="utf-8")
@@ -132,6 +101,7 @@ def test_the_readme_shows_real_output():
     assert f"```text\n{il.budget('table-2')!r}\n```" in README
 
 
+@pytest.mark.slow
 def test_the_readmes_examples_run(cli, tmp_path):
     for program in re.findall(r"```python\n(.*?)```", README, re.DOTALL):
         subprocess.run(

@@ -1,1 +1,1 @@
-"""Perturbation spectra, templates, variances, the exact form and time series, in SI units."""
+"""The spectra of perturbations, a planet's template, and the variance under its filter."""

@@ -1,1 +1,1 @@
-"""Populations of planets, their classes, and the sharing of a mission's time."""
+"""Populations of planets, and the engine of surveys and missions."""

@@ -1,0 +1,1 @@
+"""From a filter to the eigenvalues of its noise, and so to its exact distribution."""

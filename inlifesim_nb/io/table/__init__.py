@@ -1,0 +1,1 @@
+"""One reader for tables in any format, whatever their columns mean."""

@@ -1,0 +1,1 @@
+"""The signal-to-noise ratios of many planets of one star at once."""

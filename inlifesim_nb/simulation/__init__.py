@@ -1,0 +1,1 @@
+"""Random time series of perturbations and photons."""

@@ -1,0 +1,354 @@
+"""Planets put into data, and found again."""
+
+import json
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import inlifesim_nb as il
+from inlifesim_nb.core.constants import MAS
+from inlifesim_nb.detection.extraction import fit_blackbody, fit_planets
+from inlifesim_nb.detection.frames import holes
+from inlifesim_nb.detection.geometry import on_sky
+from inlifesim_nb.detection.selection import Request, select
+from inlifesim_nb.scenario.model import setup_of
+
+SHORT = il.Scenario(
+    planet={
+        "separation": "0.6 au",
+        "position_angle": "130 deg",
+        "radius": "1.5 Rearth",
+        "spectrum": "280 K",
+    },
+    observation={"duration": "4 d", "rotations": 3, "exposure": "600 s"},
+    spectrograph={"shortest": "6 um", "resolution": 8},
+    search={"inner": "20 mas", "outer": "80 mas"},
+)
+TABLE = {"file": ([1e-7, 1e-2], [87.6, 8.76e-9]), "frequency_unit": "Hz"}
+DRIFT = {
+    "perturbations.amplitude.psd": {**TABLE, "unit": "1/Hz"},
+    "perturbations.phase.psd": {**TABLE, "unit": "rad2/Hz"},
+}
+
+
+def changed(data, **fields):
+    return replace(data, _frames=replace(data._frames, **fields))
+
+
+def is_at(candidate, separation, angle):
+    east, north = on_sky(separation, math.radians(angle))
+    return (
+        abs(candidate.east_mas - east) < 4 * candidate.east_mas_error
+        and abs(candidate.north_mas - north) < 4 * candidate.north_mas_error
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("changes", "noise", "missing"),
+    [({}, "scenario", 0), ({}, "data", 0), (DRIFT, "scenario", 40)],
+    ids=["known", "estimated", "drift and gaps"],
+)
+def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
+    scenario, count = SHORT.replace(changes), 200
+    setup, pulls, chi2, local, finder = setup_of(scenario), [], [], [], None
+    position = on_sky(setup.planet.separation, setup.planet.position_angle)
+    flux, gaps = setup.planet.flux(setup.waveband), np.random.default_rng(0).choice(576, missing)
+    for seed in range(count):
+        frames = il.observe(scenario, seed=seed)._frames
+        frames.differential[gaps] = np.nan
+        if finder is None or noise == "data":
+            selection = select(
+                frames, Request(noise, setup, setup.planet, setup.annulus, 0, False)
+            )[0]
+            finder = selection.finder
+            significance = finder.noise.significance(finder.template(position))
+        (found,) = fit_planets(finder, frames.differential[selection.kept, :, 0], [position + MAS])
+        body, gap = (
+            fit_blackbody(setup.waveband, found.flux, found.flux_covariance),
+            found.flux - flux,
+        )
+        pulls.append(
+            [
+                *(found.position - position) / np.sqrt(np.diag(found.position_covariance)),
+                *gap / np.sqrt(np.diag(found.flux_covariance)),
+                (body.temperature - 280) / body.temperature_error,
+                (body.solid_angle - setup.planet.dilution) / body.solid_angle_error,
+            ]
+        )
+        chi2.append(gap @ np.linalg.solve(found.flux_covariance, gap))
+        local.append(significance(found.statistic))
+
+    assert np.abs(np.mean(pulls, axis=0)).max() < 3.7 / math.sqrt(count)
+    assert np.abs(np.mean(np.abs(pulls) < 1, axis=0) - 0.683).max() < 3.7 * math.sqrt(0.22 / count)
+    assert np.mean(chi2) == approx(flux.size, abs=3.5 * np.std(chi2) / math.sqrt(count))
+    if noise == "scenario" and not missing:
+        forecast = il.spectrum(scenario).significance_whitened
+        # A peak is free to move in two directions, which adds 2 to its square.
+        assert np.mean(local) == approx(math.hypot(forecast, 2**0.5), abs=3.5 / math.sqrt(count))
+
+
+def test_the_outputs_hold_poisson_counts():
+    steady = {"amplitude": {"rms": 0}, "phase": {"rms": "0 rad"}, "polarization": {"rms": "0 rad"}}
+    dim = {"array.efficiency": 2e-6, "perturbations": steady, "detector.dark_current": "0.002 1/s"}
+    counts = il.observe(dim, waveband=False, planets=False).counts.ravel()
+    noise = il.budget(dim | {"array.efficiency": 0.035}).noise
+    light = (
+        sum(noise[x]["fundamental"] ** 2 for x in ("star", "exozodi", "local_zodi"))
+        * 16
+        * 86400
+        / 2
+    )
+    mean = (light * 2e-6 / 0.035 + 0.002) * 594.58
+    expected = stats.poisson.pmf(np.arange(7), mean) * counts.size
+    assert np.abs((np.bincount(counts.astype(int))[:7] - expected) / np.sqrt(expected)).max() < 4
+
+
+def test_a_seed_repeats_an_observation():
+    one, again, other = (il.observe(SHORT, seed=seed).counts for seed in (5, 5, 6))
+    assert np.array_equal(one, again) and not np.array_equal(one, other)
+
+
+@pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"array.layout": "linear", "array.nulling_baseline": "50 m"},
+        {"array.field": "gaussian", "array.field_radius": 0.1},
+        {"observation.sampling": "integrated"},
+        {"perturbations.phase.offset": ["0.002 rad", 0, 0, 0]},
+        {
+            "array.efficiency": (
+                [5, 9, 9.01, 20] * il.Scenario().band.width.unit,
+                [0, 0, 0.03, 0.04],
+            )
+        },
+    ],
+    ids=lambda x: next(iter(x)),
+)
+def test_a_bright_planet_leaves_nothing_behind(changes):
+    scenario = SHORT.replace({**changes, "planet.radius": "8 Rearth"})
+    (planet,) = il.detect(il.observe(scenario, seed=1)).candidates
+    assert is_at(planet, 60, 130) and abs(planet.radius_rearth - 8) < 4 * planet.radius_rearth_error
+
+
+@pytest.mark.filterwarnings("ignore:.*nearer or further")
+def test_a_pentagon_cannot_tell_five_positions_apart():
+    scenario = SHORT.replace({"array.layout": "kernel-5", "planet.radius": "5 Rearth"})
+    with pytest.warns(il.ValidityWarning, match="may be a side lobe"):
+        (planet,) = il.detect(il.observe(scenario)).candidates
+    assert any(is_at(planet, 60, 130 + 72 * step) for step in range(5))
+
+
+@pytest.mark.filterwarnings("ignore:.*smear")
+def test_close_planets_are_fitted_together():
+    others = [
+        {
+            "separation": "0.6 au",
+            "position_angle": "280 deg",
+            "radius": "0.7 Rearth",
+            "spectrum": "500 K",
+        },
+        {
+            "separation": "0.68 au",
+            "position_angle": "138 deg",
+            "radius": "4 Rearth",
+            "spectrum": "240 K",
+        },
+    ]
+    found = il.detect(il.observe(SHORT.replace({"companions": others}), seed=3)).candidates
+    by_angle = sorted(found, key=lambda x: x.position_angle_deg)
+    for planet, (*place, kelvin) in zip(
+        by_angle, [(60, 130, 280), (68, 138, 240), (60, 280, 500)], strict=True
+    ):
+        assert (
+            is_at(planet, *place)
+            and abs(planet.temperature_k - kelvin) < 4 * planet.temperature_k_error
+        )
+    assert [x.significance for x in found] == sorted((x.significance for x in found), reverse=True)
+
+
+@pytest.mark.parametrize("noise", ["scenario", "data"])
+def test_bad_frames_are_left_out_and_named(noise):
+    data = il.observe(SHORT, seed=1)
+    rates = data._frames.differential.copy()
+    rates[[7, 300]], rates[20, 3], rates[:, 8] = np.nan, np.inf, np.nan
+    rates[100] += 500
+    rates[400, 1] += (
+        8 * rates[:, 1, 0][np.isfinite(rates[:, 1, 0])][101:].std()
+    )  # only weights show it
+    with pytest.warns(il.ValidityWarning) as caught:
+        found = il.detect(changed(data, differential=rates), noise=noise)
+    assert found.frames_left_out == {"blank": [7, 20, 300], "glitch": [100, 400]}
+    assert "frame 100, 400" in str(caught[1].message) and "the bin at 17.4" in found.warnings[2]
+    (planet,) = found.candidates
+    assert is_at(planet, 60, 130) and np.isnan(planet.flux).tolist() == [False] * 8 + [True]
+
+
+def test_zeros_are_blanks_unless_the_light_is_dim():
+    data = il.observe(SHORT, seed=1)
+    outputs, rates = data._frames.outputs.copy(), data._frames.differential.copy()
+    outputs[:100] = rates[:100] = rates[:, 5] = 0
+    with pytest.warns(il.ValidityWarning, match="blank"):
+        found = il.detect(changed(data, outputs=outputs, differential=rates))
+    (planet,) = found.candidates
+    assert found.frames_left_out["blank"] == list(range(100)) and np.isnan(planet.flux[5])
+    assert planet.significance > 0.7 * il.detect(data).candidates[0].significance
+    assert abs(planet.radius_rearth - 1.5) < 4 * planet.radius_rearth_error
+
+    dim = il.observe({"array.efficiency": 2e-6}, waveband=False)._frames
+    assert not dim.outputs.any(axis=(1, 2)).all() and holes(dim, dim.differential[..., 0])[0].all()
+
+
+@pytest.mark.parametrize("seed", [2, 4, 13])
+def test_one_harmonic_cannot_tell_separation_from_spectrum(seed):
+    changes = {"array.layout": "kernel-3", "planet.radius": "3 Rearth"}
+    with pytest.warns(il.ValidityWarning) as caught:
+        (planet,) = il.detect(il.observe(SHORT.replace(changes), seed=seed)).candidates
+    assert "rest on the spectrum" in str(caught[0].message)
+    assert abs(planet.separation_mas - 60) < 5 < planet.separation_mas_error
+
+
+LINE = {"frequency": f"{27 / 4 / 86400} Hz", "rms": "0.02 rad"}  # its cube is at harmonic 27
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"planet.separation": "0.9 au"}, "lies outside the annulus, at about (8[789]|9[0-3]) mas"),
+        ({"perturbations.phase.lines": [LINE]}, "harmonic (9|27) of the rotation stands out"),
+    ],
+)
+def test_a_crowd_of_false_candidates_is_explained(changes, message):
+    with pytest.warns(il.ValidityWarning) as caught:
+        il.detect(il.observe(SHORT.replace(changes), seed=2), noise="data")
+    assert any(re.search(message, str(x.message)) for x in caught)
+
+
+def test_an_automatic_exposure_is_that_of_the_data():
+    data = il.observe(SHORT.replace({"observation.exposure": "auto"}))
+    (planet,) = il.detect(data, {"planet.separation": "0.3 au"}).candidates
+    assert is_at(planet, 60, 130)
+
+
+def test_a_starspot_is_not_given_a_temperature():
+    spot = {"separation": "0.4 mas", "radius": "40 Rearth", "spectrum": "5778 K"}
+    data = il.observe({"search.outer": "1.2 au", "companions": [spot]})
+    with pytest.warns(il.ValidityWarning) as caught:
+        near = min(il.detect(data).candidates, key=lambda x: x.separation_mas)
+    assert near.separation_mas < 5 and math.isnan(near.temperature_k)
+    assert "negative spectrum" in str(caught[-1].message)
+
+
+def test_noise_that_the_scenario_understates_draws_a_warning():
+    data = il.observe(SHORT.replace({"star.zodi": 100}), planets=False)
+    with pytest.warns(il.ValidityWarning, match="the map scatters"):
+        assert il.detect(data, {"star.zodi": 1}, threshold=30).noise_model == "scenario"
+    assert not il.detect(data, {"star.zodi": 1}, noise="data").candidates
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"spectrograph.resolution": 9}, "9 bins from 6.4 µm.*spectrograph gives 11 bins"),
+        ({"observation.exposure": "300 s"}, "576 exposures of 600 s, but observation gives 1152"),
+        ({"observation.rotations": 4}, "3 rotations, but observation.rotations gives 4"),
+        ({"array.layout": "kernel-5"}, "1 pairs of outputs"),
+        ({"array.diameter": "2.5 m"}, "another response to a planet"),
+        ({"search.outer": "900 mas"}, "field of view ends"),
+    ],
+)
+def test_a_scenario_that_does_not_fit(changes, message):
+    with pytest.raises(il.InputError, match=message):
+        il.detect(il.observe(SHORT), changes)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"noise": "file"}, "from the file, as it lacks NI_KCOV"),
+        ({"noise": "white"}, "wanted scenario, data, file"),
+        ({"threshold": 0}, "wanted a number from 0.01"),
+        ({"phase_sign": "plus"}, "give it to Dataset.load"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(il.InputError, match=message):
+        il.detect(il.observe(SHORT), **options)
+
+
+def test_companions_in_a_scenario(tmp_path):
+    (tmp_path / "flux.txt").write_text("wavelength[um] flux[ph/s/m2/um]\n3 0.2\n20 0.2\n")
+    text = '[[companions]]\nseparation = "50 mas"\nspectrum = { file = "flux.txt" }\n'
+    (tmp_path / "system.toml").write_text(text)
+    scenario = il.Scenario.load(tmp_path / "system.toml").replace(
+        {"companions.1.radius": "2 Rearth"}
+    )
+    assert [str(x.separation) for x in scenario.companions] == ["50.0 mas", "1.0 AU"]
+    (tmp_path / "again.toml").write_text(scenario.to_toml())
+    assert (
+        il.Scenario.load(tmp_path / "again.toml")
+        == scenario
+        != scenario.replace({"companions": []})
+    )
+
+    il.observe(scenario, waveband=False).save(tmp_path / "data.nifits")
+    (tmp_path / "flux.txt").unlink()
+    assert il.Dataset.load(tmp_path / "data.nifits").scenario == scenario
+    for table, message in [
+        ({"radiu": 1}, "did you mean radius"),
+        ({"albedo": 0.1}, "companions.0.albedo has no"),
+    ]:
+        with pytest.raises(il.InputError, match=message):
+            il.Scenario(companions=[table])
+
+
+@pytest.mark.parametrize("suffix", [".ecsv", ".fits", ".csv"])
+def test_findings_are_saved_with_or_without_candidates(tmp_path, suffix):
+    for planets in (True, False):
+        found = il.detect(il.observe(SHORT, planets=planets))
+        found.save(path := tmp_path / f"found{suffix}")
+        if suffix != ".csv":
+            table = il.load_result(path)
+            assert table["east_mas"].tolist() == [x.east_mas for x in found.candidates]
+            assert (
+                table.meta["summary"] == found.to_dict()
+                and il.Scenario(table.meta["scenario"]) == SHORT
+            )
+    with pytest.raises(il.InputError, match="no candidate above 3 σ"):
+        found.save_spectrum(tmp_path / "spectrum.txt")
+
+
+@pytest.mark.slow
+def test_the_commands(cli, tmp_path):
+    (tmp_path / "short.toml").write_text(SHORT.to_toml())
+    assert (
+        cli(
+            "observe", "short.toml", "--seed", 3, "--output", "data.nifits", "--plot", "data.png"
+        ).returncode
+        == 0
+    )
+    done = cli("detect", "data.nifits", "--json", "--spectrum", "planet.txt", "--plot", "map.png")
+    found = il.detect(il.observe(SHORT, seed=3))
+    assert not done.stderr and json.loads(done.stdout)["noise_model"] == "scenario"
+    assert json.loads(done.stdout)["candidates"][0]["east_mas"] == approx(
+        found.candidates[0].east_mas
+    )
+
+    microns, flux, error = np.loadtxt(tmp_path / "planet.txt").T
+    hertz = 2.99792458e14 / microns
+    radiance = 2 * 6.62607e-27 * hertz**3 / 2.99792458e8**2 / np.expm1(4.79924e-11 * hertz / 280)
+    assert np.abs((flux - radiance * np.pi * (1.5 * 6.3781e6 / 3.0857e17) ** 2) / error).max() < 4
+    assert np.median(flux / error) > 5
+
+    found.save_spectrum(tmp_path / "planet.ecsv")
+    table = il.load_result(tmp_path / "planet.ecsv")
+    assert np.array_equal(table["covariance"], found.candidates[0].flux_covariance)
+    assert "where a scenario in TOML" in cli("detect", "short.toml", "data.nifits").stderr
+    done = cli("detect", "data.nifits", "--output", "data.nifits")
+    assert done.returncode == 2 and "would overwrite the data" in done.stderr
