@@ -16,7 +16,7 @@ from ..core.result import Result
 from ..core.types import Floats
 from ..forecast.planet import PlanetForecast, forecast_bin, forecast_waveband
 from ..forecast.refusals import chosen_filter
-from ..scenario.model import Scenario
+from ..scenario.model import Scenario, setup_of
 from ..scenario.setup import Setup
 from .reporting import WHITENING_CAVEAT
 from ..yields.catalogue import open_catalogue
@@ -30,7 +30,7 @@ from inlifesim_nb.yields.planning import (
 )
 
 if TYPE_CHECKING:
-    from inlifesim_nb.studies.search import Search
+    from inlifesim_nb.detection.search_forecast import SearchForecast
 
 # %% ../../nbs/internals/studies/metrics.ipynb #21e973d8
 @dataclass(frozen=True)
@@ -46,11 +46,11 @@ class SignificanceMetric:
         """With the filter that the study of that kind would take, if none is named."""
         return cls(bool(waveband), chosen_filter(filter, waveband, search), bool(search))
 
-    def searched(self, scenario: Scenario) -> "Search":
+    def searched(self, scenario: Scenario) -> "SearchForecast":
         """The forecast of a search with this filter."""
-        from inlifesim_nb.studies.search import searched  # it loads more than a budget needs
+        from inlifesim_nb.detection.search_forecast import forecast_search
 
-        return searched(scenario, self.waveband, self.filter, threshold=7, seed=0)
+        return forecast_search(setup_of(scenario), self.waveband, self.filter, seed=0)
 
     def check(self, key: str) -> None:
         """Refuse a key that this gauge does not see."""

@@ -252,7 +252,7 @@ def _after_trials(
     """The trials set the local significance that is needed, and its solution sets the trials."""
     start, local = scenario, math.inf
     for _ in range(_MOST_ROUNDS):
-        trials = gauge.searched(start)._finder.needed(target)
+        trials = gauge.searched(start).trials_needed(target)
         if abs(trials.local - local) < _SETTLED:
             break
         solver, local = _Solver(scenario, dial, gauge, trials.local), trials.local
