@@ -21,6 +21,7 @@ from ..core.chunks import Execution, run_chunks
 from ..core.result import Report, Result
 from ..core.types import PathLike
 from ..forecast.refusals import check_filter, check_size, refuse_companions
+from ..forecast.validity import WarningCode
 from ..noise.broadband import STATISTICS
 from ..scenario.model import Scenario, ScenarioLike, changed_keys, setup_of
 from .reporting import WHITENING_CAVEAT, detection_title
@@ -35,7 +36,7 @@ from inlifesim_nb.yields.classes import (
     count_yields,
 )
 from ..yields.reading import reading_facts
-from ..yields.survey_task import FEWEST_FOR_THE_KERNEL, Flag, SurveyTask, visit_stars
+from ..yields.survey_task import FEWEST_FOR_THE_KERNEL, SurveyTask, visit_stars
 from ..yields.targets import Targets, find_targets, hosts_of
 from ..yields.warnings import flag_warnings, target_warnings
 
@@ -147,7 +148,7 @@ def _with_results(
     added["detected"], added["habitable_zone"] = found["detected"] == 1, targets.is_habitable
     added |= {name.replace("-", "_"): targets.of_class(PlanetClass(name)) for name in CLASSES[:2]}
     flags, which = np.unique(np.nan_to_num(found["flags"]).astype(int), return_inverse=True)
-    texts = np.array([Flag(value).text for value in flags.tolist()], object)[which]
+    texts = np.array([WarningCode(value).text for value in flags.tolist()], object)[which]
     added["flag"] = np.where(targets.star < 0, "skipped: " + targets.problems, texts).astype(str)
 
     table = Table(source, copy=True)
@@ -244,7 +245,7 @@ def survey(
 
     table = _with_results(read.sheet.table, targets, found, filter, threshold)
     flags = found["flags"][good].astype(int)
-    flagged = {flag.text: n for flag in Flag if (n := int(np.count_nonzero(flags & flag)))}
+    flagged = {flag.text: n for flag in WarningCode if (n := int(np.count_nonzero(flags & flag)))}
     notes += flag_warnings(found, setup)
     warn(notes)
     letters = [letter for letter in SPECTRAL_TYPES if letter in targets.spectral_type[good]]

@@ -13,17 +13,12 @@ import numpy as np
 from ..core.checkpoints import Chunk
 from ..forecast.noise_model import process_for_planets
 from inlifesim_nb.forecast.validity import (
-    FEWEST_PHOTONS,
-    GRID_ADVICE,
-    NO_ZONE,
-    SMEARING_ADVICE,
-    STAR_TOO_LARGE,
+    PlanetFlags,
     instrument_warnings,
-    longest_exposure,
     spectrum_warnings,
+    survey_warnings,
 )
 from ..scenario.setup import Setup
-from .survey_task import Flag
 from .targets import Targets
 
 # %% ../../nbs/internals/yields/warnings.ipynb #be1ff1bb
@@ -34,38 +29,14 @@ def target_warnings(setup: Setup, targets: Targets) -> Iterator[str]:
     setup = setup.pointed_at(min(targets.stars, key=setup.baseline_for))  # collectors may overlap
     widest = targets.planets.separation[good].max(initial=0)
     separation = np.array([min(widest, setup.nuller.field_edge(bins.wavelength).max())])
-    yield from instrument_warnings(setup, bins, process_for_planets(setup, bins, separation))
+    process = process_for_planets(setup, bins, separation)
+    yield from instrument_warnings(setup, bins, process)
     if np.isnan(targets.planets.temperature[good]).any():
-        yield from spectrum_warnings(setup, bins)
-
-
-_SIZED = {  # the result that holds the size of the effect, and the message
-    Flag.UNDER_SAMPLED: ("aliasing", "{} planets are under-sampled, which moves their S/N by {}"),
-    Flag.SMEARING_LEFT_OUT: ("smearing", "real exposures and bins would dim {} planets by {}"),
-    Flag.BEYOND_THE_PERIODIC_MODEL: ("grid", "the paper's model moves the S/N of {} planets by {}"),
-}
-_COUNTED = {
-    Flag.BEYOND_SECOND_ORDER: "the perturbations are too large for a second-order expansion",
-    Flag.FEW_PHOTONS: f"under {FEWEST_PHOTONS} photons are counted, so shot noise is not Gaussian",
-    Flag.STAR_LARGER_THAN_THE_FIELD: STAR_TOO_LARGE,
-    Flag.HABITABLE_ZONE_EXTRAPOLATED: NO_ZONE,
-    Flag.UNCERTAIN_SIGNIFICANCE: "the verdict rests on a significance uncertain by over 0.5 %",
-}
+        yield from spectrum_warnings(setup, bins, process)
 
 
 def flag_warnings(found: Chunk, setup: Setup) -> Iterator[str]:
     """One message for each flag that puts numbers in doubt, with the size of the effect."""
     flags = np.nan_to_num(found["flags"]).astype(int)
-    for flag, (name, message) in _SIZED.items():
-        if (rows := np.flatnonzero(flags & flag)).size:
-            sizes = found[name][rows]
-            size = f"{np.median(sizes):.0%} typically and up to {sizes.max():.0%}"
-            advice = {
-                "aliasing": longest_exposure(setup, found["needed"][rows].max()),
-                "smearing": SMEARING_ADVICE,
-                "grid": GRID_ADVICE,
-            }
-            yield f"{message.format(rows.size, size)}: {advice[name]}"
-    for flag, cause in _COUNTED.items():
-        if count := np.count_nonzero(flags & flag):
-            yield f"for {count} planets {cause}"
+    sizes = (found[name] for name in ("needed", "aliasing", "smearing", "grid"))
+    return survey_warnings(PlanetFlags(flags, *sizes), setup)
