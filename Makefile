@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGE := inlifesim_nb
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto \
+	--maxprocesses 4 --dist worksteal --durations 10
 
-.PHONY: demo test lint exported export notebooks docs lab bench calibration wheel-check
+.PHONY: demo test test-all lint exported export notebooks docs lab bench calibration wheel-check
 
 demo: .venv/.base  ## Print the noise budget of the paper's Table 2
 	@$(BIN)/inlifesim-nb budget table-2
 
-test: lint exported  ## Everything: linters, the export check, the tests and every notebook
-	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+test: lint exported  ## Linters, types, the export check and the quick tests
+	$(PYTEST) -m "not slow"
+
+test-all: test  ## The same, then the slow tests and every notebook
+	$(PYTEST) -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -22,9 +27,10 @@ exported: .venv/.dev  ## Check, in a copy, that the package is what the notebook
 	(cd "$$copy" && "$(CURDIR)/$(BIN)/nbdev-export") && \
 	diff -r -x __pycache__ $(PACKAGE) "$$copy/$(PACKAGE)" && echo "The package matches the notebooks."
 
-export: .venv/.dev  ## Format the notebooks and generate the package from them
+export: .venv/.dev  ## Format and link the notebooks, and generate the package from them
 	$(BIN)/ruff format .
 	$(BIN)/nbdev-clean
+	$(BIN)/python scripts/book.py
 	find $(PACKAGE) -name '*.py' ! -name __init__.py -delete
 	$(BIN)/nbdev-export
 
@@ -37,8 +43,8 @@ docs: .venv/.dev  ## Render the book into _docs
 	@rm -rf jupyter_execute
 	@echo "Open _docs/index.html"
 
-lab: .venv/.lab  ## Open the notebooks in JupyterLab
-	$(BIN)/jupyter lab nbs
+lab: .venv/.lab  ## Open the book's contents in JupyterLab
+	$(BIN)/jupyter lab nbs/index.ipynb
 
 bench: .venv/.base  ## Speed and memory against plain NumPy; GROUPS=budget picks groups
 	$(BIN)/python benchmarks/run.py $(GROUPS)

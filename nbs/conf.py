@@ -20,7 +20,8 @@ exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath", "amsmath"]
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
-nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+nb_code_prompt_show = "Show the code"
+nb_code_prompt_hide = "Hide the code"
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
@@ -33,7 +34,8 @@ html_title = project
 html_show_copyright = False
 html_sourcelink_suffix = ""  # so that a downloaded notebook opens in Jupyter
 html_theme_options = {"navbar_persistent": []}
-html_static_path, html_css_files = ["_static"], ["book.css"]
+html_static_path = ["_static"]
+html_css_files = ["book.css"]
 
 DIRECTIVE = re.compile(r"^#\s*\|\s*(.*)\n?", re.MULTILINE)
 TAGS = {
@@ -43,8 +45,23 @@ TAGS = {
     "output:": "remove-output",
 }
 LONGEST_OPEN_EXPORT = 30  # lines; longer exported cells are folded, so that the text reads on
+# JupyterLab would show these as code, so they are added to the contents only for the site.
+SIDEBAR = """
+```{toctree}
+:glob:
+:hidden:
+:numbered: 3
 
+[0-9]*/index
+```
 
+```{toctree}
+:hidden:
+
+reference/index
+internals/index
+```
+"""
 CAPTION = re.compile(r"\*(.*?)\*\s*<!-- alt: (.*?) -->", re.DOTALL)
 
 
@@ -63,8 +80,15 @@ def prepare_notebook(app, docname, source):
     if app.env.doc2path(docname).suffix != ".ipynb":
         return
     notebook = json.loads(source[0])
+    # The theme has its own links to the chapters before and after.
+    notebook["cells"] = [cell for cell in notebook["cells"] if cell["id"] != "navigation"]
+    if docname == "index":
+        notebook["cells"][0]["source"].append("\n" + SIDEBAR)
+    # Imports are shown where a reader would copy the code that follows them.
+    is_recipe = "#| export" not in source[0] and not docname.startswith(("1_start/", "reference/"))
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
+            cell["metadata"].pop("jupyter", None)
             text = "".join(cell["source"])
             directives = [found.split()[0] for found in DIRECTIVE.findall(text)]
             cell["source"] = code = DIRECTIVE.sub("", text)
@@ -72,7 +96,7 @@ def prepare_notebook(app, docname, source):
             statements = re.findall(r"^[^\s)].*", code, re.MULTILINE)
             preamble = ("import ", "from ", "plt.style", "if TYPE_CHECKING")
             is_preamble = all(line.startswith(preamble) for line in statements)
-            if is_preamble and not docname.startswith(("tutorials/", "paper/")):
+            if is_preamble and not is_recipe:
                 tags.append("remove-cell")
             elif "export" in directives and code.count("\n") > LONGEST_OPEN_EXPORT:
                 tags.append("hide-input")

@@ -8,14 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
+from book import NOTEBOOKS
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
-
-NOTEBOOKS = sorted(
-    path
-    for path in (Path(__file__).parents[1] / "nbs").rglob("*.ipynb")
-    if ".ipynb_checkpoints" not in path.parts
-)
 
 
 def execute(path: Path) -> nbformat.NotebookNode:

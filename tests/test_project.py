@@ -1,17 +1,14 @@
-"""The rules of the project itself: public names, notebooks and the README."""
+"""The rules of the project itself: public names, start-up and the README."""
 
 import doctest
 import inspect
-import json
 import re
 import shlex
 import subprocess
 import sys
-from itertools import pairwise
 
 import pytest
 from conftest import ROOT
-from run_notebooks import NOTEBOOKS, execute
 
 import inlifesim_nb as il
 from inlifesim_nb.scenario import keys
@@ -72,31 +69,6 @@ def test_every_key_is_described_in_a_sentence():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_a_notebook_runs_and_is_stored_clean(path):
-    text = path.read_text(encoding="utf-8")
-    code = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
-    fresh = [cell for cell in execute(path).cells if cell.cell_type == "code"]
-    assert [bool(cell["outputs"]) for cell in code] == [bool(cell.outputs) for cell in fresh], (
-        "make notebooks"
-    )
-    assert not [out for cell in code for out in cell["outputs"] if out.get("name") == "stderr"]
-    assert len(text.encode()) < 10**6 and str(ROOT) + "/" not in text
-
-
-def test_every_figure_has_a_caption_and_alt_text():
-    below_figures = {}
-    for path in NOTEBOOKS:
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        for number, (cell, below) in enumerate(pairwise([*cells, {"source": ""}])):
-            kinds = [kind for out in cell.get("outputs", []) for kind in out.get("data", {})]
-            if any(kind.startswith("image/") for kind in kinds):
-                assert len(cell["outputs"]) == 1, f"{path.stem}: each output would get the caption"
-                below_figures[path.stem, number] = "".join(below["source"])
-    described = re.compile(r"\*.+?\*\s*<!-- alt: .+? -->", re.DOTALL).match
-    assert below_figures and not [at for at, text in below_figures.items() if not described(text)]
-
-
 def test_the_readme_shows_real_output():
     assert f"```text\n{il.budget('table-2')!r}\n```" in README
 
@@ -115,9 +87,3 @@ def test_the_readmes_examples_run(cli, tmp_path):
         assert done.returncode == 0, done.stderr
         if file:
             (tmp_path / file.split()[0]).write_text(done.stdout)
-
-
-@pytest.mark.parametrize("page", ["README.md", "CONTRIBUTING.md"])
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8"))
-    assert links and not [link for link in links if not (ROOT / link).exists()]

@@ -15,13 +15,18 @@ from ..core.types import Floats
 # %% ../../nbs/4_real_instruments/06_as_built.ipynb #7318889a
 @dataclass(frozen=True)
 class Chromatic:
-    """The `share` of an error's variance that differs between wavelengths `scale` m apart."""
+    """The part of a perturbation that differs between wavelengths.
+
+    Attributes:
+        share: That part's share of the variance.
+        scale: The distance in m over which its wavelengths stay correlated; 0 for none.
+    """
 
     share: float = 0.0
     scale: float = 0.0
 
     def correlation(self, wavelength: Floats) -> Floats:
-        """Between each two of the `wavelength`s."""
+        """Return the whole perturbation's correlation between each two of the wavelengths."""
         distance = wavelength[:, None] - wavelength
         if self.scale == 0:
             return np.where(distance == 0, 1.0, 1 - self.share)

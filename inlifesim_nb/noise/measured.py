@@ -10,44 +10,74 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from ..core.checks import InputError
-from ..core.types import Floats
-from .spectra import Sampling, SpectralComponent
+from ..core.types import Booleans, Floats
+from .spectra import Sampling, SpectralComponent, sums_from_the_top
 
 # %% ../../nbs/4_real_instruments/03_measured_stability.ipynb #e12d94a6
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
-def _quadrature(
+def _quadrature_tones(
     psd: Callable[[Floats], Floats], breaks: Floats, low: float, high: float, duration: float
 ) -> tuple[Floats, Floats]:
-    """Tones for a `psd` that is smooth between its `breaks`, from mode `low` to `high`."""
-    inside = breaks[(breaks > low) & (breaks < high)]
-    edges = np.union1d(np.arange(math.ceil(low), high), np.append(inside, [low, high]))
-    half = np.diff(edges)[:, None] / 2
-    mode = (edges[:-1, None] + half * (1 + _NODES)).ravel()
-    variance = psd(mode / duration) * (half * _WEIGHTS).ravel() / duration
+    """Return the modes and the variances of tones that stand for a band of a one-sided `psd`.
+
+    The band runs from mode `low` to `high`. It is cut at each whole mode and at the `breaks`,
+    between which the PSD has to be smooth, and each piece gets four tones.
+    """
+    breaks_inside = breaks[(breaks > low) & (breaks < high)]
+    edges = np.union1d(np.arange(math.ceil(low), high), np.append(breaks_inside, [low, high]))
+    half_width = np.diff(edges)[:, None] / 2
+    mode = (edges[:-1, None] + half_width * (1 + _NODES)).ravel()
+    variance = psd(mode / duration) * (half_width * _WEIGHTS).ravel() / duration
     has_power = variance > 0
     return mode[has_power], variance[has_power]
+
+
+def _power_on_modes(component: SpectralComponent, sampling: Sampling) -> tuple[Floats, float]:
+    """Return the power of the modes 0 to N // 2, and the variance of those and faster ones.
+
+    Mode m takes half of the variance from m − ½ to m + ½, and mode −m the other half.
+    """
+    upper_edges = np.arange(sampling.count // 2 + 1, dtype=float) + 0.5
+    above = component.above(upper_edges, sampling)
+    return np.append(0, -np.diff(above) / 2), float(above[0])
 
 # %% ../../nbs/4_real_instruments/03_measured_stability.ipynb #5bf54b01
 _LOG_STEP = 0.12  # of the PSD from one break to the next, which keeps ∫ PSD² right to 0.1 %
 _MOST_BREAKS = 10**5  # that are put between the rows; a longer table has enough of its own
+_RATIO_BESIDE_ZERO = 100.0  # for the breaks, a row of zero counts as so many times fainter
+
+
+class _Segments(NamedTuple):
+    """The stretches of a table that start at some frequencies.
+
+    Attributes:
+        density: The PSD at each start.
+        slope: The logarithmic slope of a stretch that is a power law, and else 0.
+        is_power_law: False outside the table, and for the straight line next to a row of zero.
+    """
+
+    density: Floats
+    slope: Floats
+    is_power_law: Booleans
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSpectrum:
-    """A one-sided PSD. There is no power above its last frequency.
+    """A table of a one-sided PSD, as a `SpectralComponent`. It has no power above its last row.
 
     Attributes:
-        frequency: Positive and ascending, in Hz.
-        density: In rad²/Hz, or 1/Hz for an amplitude.
-        below_table: "flat", "zero", or `None` if the table has to reach the slowest mode.
+        frequency: The frequency of each row in Hz, positive and ascending.
+        density: The PSD of each row in rad²/Hz, or in 1/Hz for an amplitude.
+        below_table: The PSD below the first row: "flat", "zero", or `None` if the table has to
+            reach the slowest mode.
         origin: Where the table came from, for messages.
     """
 
@@ -58,9 +88,10 @@ class MeasuredSpectrum:
 
     @cached_property
     def _content(self) -> tuple[bytes, bytes, str | None]:
+        """What makes two tables equal, so that a cache knows a table that is read again."""
         return self.frequency.tobytes(), self.density.tobytes(), self.below_table
 
-    def __eq__(self, other: object) -> bool:  # by value, so that caches know a table again
+    def __eq__(self, other: object) -> bool:
         return isinstance(other, MeasuredSpectrum) and self._content == other._content
 
     def __hash__(self) -> int:
@@ -68,127 +99,135 @@ class MeasuredSpectrum:
 
     @cached_property
     def _slopes(self) -> Floats:
-        """From each row to the next, on logarithmic axes; not finite next to a row of zero."""
+        """The logarithmic slope from each row to the next; not finite next to a row of zero."""
+        log_steps = np.log1p(np.diff(self.frequency) / self.frequency[:-1])
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.diff(np.log(self.density)) / np.log1p(
-                np.diff(self.frequency) / self.frequency[:-1]
-            )
+            return np.diff(np.log(self.density)) / log_steps
 
-    def _segment(self, frequency: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """The PSD and its logarithmic slope just above `frequency`, and whether it is a power law.
-
-        Next to a row of zero the table is joined by a straight line instead.
-        """
-        f, p = self.frequency, self.density
-        row = np.clip(np.searchsorted(f, frequency, side="right") - 1, 0, f.size - 2)
+    def _segments(self, frequency: Floats) -> _Segments:
+        """Return the stretch of the table that starts at each `frequency`, in Hz."""
+        rows = self.frequency
+        row = np.clip(np.searchsorted(rows, frequency, side="right") - 1, 0, rows.size - 2)
         slope = self._slopes[row]
-        is_curved = np.isfinite(slope) & (frequency >= f[0]) & (frequency < f[-1])
-        slope = np.where(is_curved, slope, 0)
-        curved = p[row] * (frequency / f[row]) ** slope
-        floor = p[0] if self.below_table == "flat" else 0
-        straight = np.interp(frequency, f, p, left=floor, right=0)
-        return np.where(is_curved, curved, straight), slope, is_curved
+        is_power_law = np.isfinite(slope) & (frequency >= rows[0]) & (frequency < rows[-1])
+        slope = np.where(is_power_law, slope, 0)
+        power_law = self.density[row] * (frequency / rows[row]) ** slope
+        below = self.density[0] if self.below_table == "flat" else 0
+        straight = np.interp(frequency, rows, self.density, left=below, right=0)
+        return _Segments(np.where(is_power_law, power_law, straight), slope, is_power_law)
 
     def psd(self, frequency: Floats) -> Floats:
-        """At any `frequency` in Hz."""
-        return self._segment(frequency)[0]
+        """Return the one-sided PSD at any `frequency` in Hz."""
+        return self._segments(frequency).density
 
     def check_covers(self, sampling: Sampling) -> None:
-        """Refuse to guess the slow errors that the table leaves out."""
-        slowest, f = 1 / sampling.duration, self.frequency
-        if self.below_table is None and f[0] > slowest * (1 + 1e-6):
+        """Raise an `InputError` if the table leaves out slow modes and says nothing of them."""
+        slowest = 1 / sampling.duration
+        first = self.frequency[0]
+        if self.below_table is None and first > slowest * (1 + 1e-6):
             raise InputError(
-                f"{self.origin} covers {f[0]:.3g} to {f[-1]:.3g} Hz, but the observation has modes "
-                f'down to {slowest:.3g} Hz: extend it, or set below_table to "flat" or "zero"'
+                f"{self.origin} covers {first:.3g} to {self.frequency[-1]:.3g} Hz, but the "
+                f"observation has modes down to {slowest:.3g} Hz: extend it, or set below_table "
+                'to "flat" or "zero"'
             )
 
     def above(self, mode: Floats, sampling: Sampling) -> Floats:
-        """See `SpectralComponent`."""
+        """Return the variance at all frequencies above each `mode`."""
         self.check_covers(sampling)
-        edges = np.union1d(wanted := mode / sampling.duration, self.frequency)
-        low, high = edges[:-1], edges[1:]
-        start, slope, is_curved = self._segment(low)
-        span = np.log(high / np.where(is_curved, low, high))
-        curved = start * low * span * special.exprel((1 + slope) * span)
-        pieces = np.where(is_curved, curved, self.psd((low + high) / 2) * (high - low))
-        return np.append(np.cumsum(pieces[::-1])[::-1], 0)[np.searchsorted(edges, wanted)]
+        frequency = mode / sampling.duration
+        edges = np.union1d(frequency, self.frequency)
+        low = edges[:-1]
+        high = edges[1:]
+        density, slope, is_power_law = self._segments(low)
+        span = np.log(high / np.where(is_power_law, low, high))
+        under_power_law = density * low * span * special.exprel((1 + slope) * span)
+        under_line = self.psd((low + high) / 2) * (high - low)
+        variances = np.where(is_power_law, under_power_law, under_line)
+        return sums_from_the_top(variances)[np.searchsorted(edges, frequency)]
 
     def breaks(self, sampling: Sampling) -> Floats:
-        """See `SpectralComponent`. They are the rows, and more wherever the PSD is steep."""
-        # A row of zero counts as a hundredth of its neighbour.
+        """Return the modes of the rows, with more between them wherever the PSD is steep."""
         larger = np.maximum(self.density[1:], self.density[:-1])
         smaller = np.minimum(self.density[1:], self.density[:-1])
-        beside_zero = np.where(larger > 0, 100.0, 1.0)
-        change = np.log(np.divide(larger, smaller, where=smaller > 0, out=beside_zero))
-        step = max(_LOG_STEP, change.sum() / _MOST_BREAKS)
-        rows = np.append(0, np.cumsum(np.maximum(np.ceil(change / step), 1)))
-        between = np.exp(np.interp(np.arange(rows[-1] + 1), rows, np.log(self.frequency)))
-        return np.asarray(between * sampling.duration)
+        ratio = np.where(larger > 0, _RATIO_BESIDE_ZERO, 1.0)
+        np.divide(larger, smaller, where=smaller > 0, out=ratio)
+        log_change = np.log(ratio)
+        log_step = max(_LOG_STEP, log_change.sum() / _MOST_BREAKS)
+        pieces = np.maximum(np.ceil(log_change / log_step), 1)
+        break_of_row = np.append(0, np.cumsum(pieces))
+        all_breaks = np.arange(break_of_row[-1] + 1)
+        frequency = np.exp(np.interp(all_breaks, break_of_row, np.log(self.frequency)))
+        return np.asarray(frequency * sampling.duration)
 
     def tones(self, low: float, high: float, sampling: Sampling) -> tuple[Floats, Floats]:
-        """See `SpectralComponent`."""
+        """Return the modes and the variances of sinusoids for the band from `low` to `high`."""
         high = min(high, max(low, self.frequency[-1] * sampling.duration))
-        return _quadrature(self.psd, self.breaks(sampling), low, high, sampling.duration)
+        return _quadrature_tones(self.psd, self.breaks(sampling), low, high, sampling.duration)
 
     def modes(self, sampling: Sampling) -> tuple[Floats, float]:
-        """See `SpectralComponent`."""
-        return _on_modes(self, sampling)
-
-
-def _on_modes(spectrum: SpectralComponent, sampling: Sampling) -> tuple[Floats, float]:
-    """Mode m takes half the variance from m − ½ to m + ½, and mode −m the other half."""
-    above = spectrum.above(np.arange(sampling.count // 2 + 1, dtype=float) + 0.5, sampling)
-    return np.append(0, -np.diff(above) / 2), float(above[0])
+        """Return the power of the modes 0 to N // 2, and the variance of those and faster ones."""
+        return _power_on_modes(self, sampling)
 
 # %% ../../nbs/4_real_instruments/03_measured_stability.ipynb #f23f9647
 _NARROWEST = 1e-5  # in modes; a narrower line keeps its phase throughout the observation
-_FAR_WINGS = 100  # in half widths
+_NARROWEST_RELATIVE = 1e-13  # of its frequency; a narrower line is lost in the rounding
+_FAR_WINGS = 100  # in half widths; beyond lies under 1 % of the variance, which needs less care
 
 
 @dataclass(frozen=True)
 class Line:
-    """A vibration at `frequency` Hz, whose full `width` at half maximum is in Hz."""
+    """A vibration with a Lorentzian peak, as a `SpectralComponent`.
+
+    Attributes:
+        frequency: The centre of the peak in Hz.
+        rms: The rms of the perturbation that the vibration makes.
+        width: The peak's full width at half maximum in Hz; 0 for a pure tone.
+    """
 
     frequency: float
     rms: float
     width: float = 0.0
 
     def _half_width(self, sampling: Sampling) -> float:
-        """In modes; zero for a line that is too narrow to tell from a tone."""
-        is_tone = self.width < max(_NARROWEST / sampling.duration, 1e-13 * self.frequency)
-        return 0.0 if is_tone else self.width * sampling.duration / 2
+        """Return the half width in modes; 0 for a line that is too narrow to tell from a tone."""
+        narrowest = max(_NARROWEST / sampling.duration, _NARROWEST_RELATIVE * self.frequency)
+        return 0.0 if self.width < narrowest else self.width * sampling.duration / 2
 
     def psd(self, frequency: Floats) -> Floats:
-        """At any `frequency` in Hz, for a line that has a width."""
+        """Return the one-sided PSD at any `frequency` in Hz, for a line that has a width."""
         distance = np.array([frequency - self.frequency, frequency + self.frequency])
         peaks = 2 * self.width / (np.pi * (4 * distance**2 + self.width**2))
         return np.asarray(self.rms**2 * peaks.sum(axis=0))
 
     def above(self, mode: Floats, sampling: Sampling) -> Floats:
-        """See `SpectralComponent`."""
-        centre, half = self.frequency * sampling.duration, self._half_width(sampling)
-        angles = np.arctan2(half, mode - centre) + np.arctan2(half, mode + centre)
+        """Return the variance at all frequencies above each `mode`."""
+        centre = self.frequency * sampling.duration
+        half_width = self._half_width(sampling)
+        angles = np.arctan2(half_width, mode - centre) + np.arctan2(half_width, mode + centre)
         return np.asarray(self.rms**2 * angles / np.pi)
 
     def breaks(self, sampling: Sampling) -> Floats:
-        """See `SpectralComponent`. They crowd at the peak, and thin out along its wings."""
-        centre, half = self.frequency * sampling.duration, self._half_width(sampling)
-        if not half:
+        """Return modes that crowd at the peak, and thin out along its wings."""
+        centre = self.frequency * sampling.duration
+        half_width = self._half_width(sampling)
+        if not half_width:
             return np.array([centre - 1, centre, centre + 1])
-        farthest = math.asinh(1e4 * (centre + half + sampling.count) / half)
-        wings = math.asinh(_FAR_WINGS)  # they hold under 1 % of the variance, and need less care
-        near, far = np.arange(0, wings, _LOG_STEP / 2), np.arange(wings, farthest, 3 * _LOG_STEP)
-        distance = half * np.sinh(np.append(near, far))
+        # Equal steps in asinh(distance / half width) are nearly equal steps in ln PSD.
+        wings = math.asinh(_FAR_WINGS)
+        farthest = math.asinh(1e4 * (centre + half_width + sampling.count) / half_width)
+        near_steps = np.arange(0, wings, _LOG_STEP / 2)
+        far_steps = np.arange(wings, farthest, 3 * _LOG_STEP)
+        distance = half_width * np.sinh(np.append(near_steps, far_steps))
         return np.concatenate([centre - distance[distance < centre], centre + distance])
 
     def tones(self, low: float, high: float, sampling: Sampling) -> tuple[Floats, Floats]:
-        """See `SpectralComponent`."""
+        """Return the modes and the variances of sinusoids for the band from `low` to `high`."""
         if self._half_width(sampling):
-            return _quadrature(self.psd, self.breaks(sampling), low, high, sampling.duration)
+            return _quadrature_tones(self.psd, self.breaks(sampling), low, high, sampling.duration)
         mode = np.array([self.frequency * sampling.duration])
         mode = mode[(low < mode) & (mode <= high)]
         return mode, np.full(mode.size, self.rms**2)
 
     def modes(self, sampling: Sampling) -> tuple[Floats, float]:
-        """See `SpectralComponent`."""
-        return _on_modes(self, sampling)
+        """Return the power of the modes 0 to N // 2, and the variance of those and faster ones."""
+        return _power_on_modes(self, sampling)

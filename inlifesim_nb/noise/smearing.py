@@ -19,7 +19,7 @@ from inlifesim_nb.noise.template import (
     SignalSummary,
     exposures_needed,
     fringe_phase,
-    highest_harmonic,
+    highest_harmonic_at_phase,
     planet_rates,
     planet_response,
     response_to_rates,
@@ -28,52 +28,73 @@ from ..optics.arrays import Nuller
 from ..optics.sources import Bins
 
 # %% ../../nbs/4_real_instruments/05_smearing.ipynb #de0047ca
+def _phase_across_a_bin(bins: Bins, phase: Floats) -> float:
+    """Return the most that fringes of this `phase` (..., bins) change within a bin, in rad."""
+    lower_edge, _ = bins.edges
+    return float((phase * bins.width / lower_edge).max())
+
+
 def bin_quadrature(bins: Bins, phase: Floats) -> tuple[Floats, Floats]:
-    """Wavelengths (points, bins) and weights that average fringes of this `phase` over each bin."""
-    across_bin = float((phase * bins.width / bins.edges[0]).max())  # in rad
-    nodes, weights = special.roots_legendre(math.ceil(across_bin / 3 + 2))
+    """Return a rule that averages fringes of this `phase` (..., bins) over each bin.
+
+    Returns:
+        The wavelengths in m, shape (points, bins), and the weight of each point.
+    """
+    points = math.ceil(_phase_across_a_bin(bins, phase) / 3 + 2)
+    nodes, weights = special.roots_legendre(points)
     return bins.wavelength + nodes[:, None] * bins.width / 2, weights / 2
 
 
 def integrated_rates(
     nuller: Nuller, bins: Bins, separation: Floats, flux: Floats, per_rotation: int
 ) -> Floats:
-    """Like `planet_rates`, but averaged over each exposure and each bin."""
-    phase = fringe_phase(nuller, bins.wavelength, separation)
-    across_bin = float((phase * bins.width / bins.edges[0]).max())
-    highest = highest_harmonic(nuller, bins.wavelength, separation) + across_bin / 2
-    instants = math.ceil((2 * highest + 1) / per_rotation)  # in each exposure
-    count = instants * per_rotation
+    """Return the planets' rates in ph/s, averaged over each exposure and over each bin.
 
+    The arguments and the shape, (2, planets, channels, exposures), are as in `planet_rates`.
+    """
+    phase = fringe_phase(nuller, bins.wavelength, separation)
+    highest = highest_harmonic_at_phase(float(phase.max())) + _phase_across_a_bin(bins, phase) / 2
+    instants_per_exposure = math.ceil((2 * highest + 1) / per_rotation)
+    instants = instants_per_exposure * per_rotation
+
+    wavelengths, weights = bin_quadrature(bins, phase)
     response = sum(
-        weight * planet_response(nuller, wavelength, separation, count)
-        for wavelength, weight in zip(*bin_quadrature(bins, phase), strict=True)
+        weight * planet_response(nuller, wavelength, separation, instants)
+        for wavelength, weight in zip(wavelengths, weights, strict=True)
     )
-    cycles = np.arange(count // 2 + 1) / per_rotation
+    cycles = np.arange(instants // 2 + 1) / per_rotation  # of each harmonic, in one exposure
     averaging = np.sinc(cycles) * np.exp(1j * np.pi * cycles)  # over the exposure that follows
-    averaged = np.fft.irfft(np.fft.rfft(response) * averaging, count)[..., ::instants]
-    passed = flux * nuller.passed(separation, bins.wavelength)
-    return response_to_rates(np.maximum(averaged, 0), passed)
+    averaged = np.fft.irfft(np.fft.rfft(response) * averaging, instants)
+    by_exposure = np.maximum(averaged[..., ::instants_per_exposure], 0)
+    return response_to_rates(by_exposure, flux * nuller.passed(separation, bins.wavelength))
 
 
 def sampled_rates(
     nuller: Nuller, bins: Bins, separation: Floats, flux: Floats, sampling: Sampling
 ) -> Floats:
-    """`planet_rates` or `integrated_rates`, as the `sampling` has it."""
+    """Return the `integrated_rates` if the `sampling` integrates, and else the `planet_rates`."""
     if sampling.integrated:
         return integrated_rates(nuller, bins, separation, flux, sampling.per_rotation)
     return planet_rates(nuller, bins.wavelength, separation, flux, sampling.per_rotation)
 
 # %% ../../nbs/4_real_instruments/05_smearing.ipynb #b13d42e7
 def filter_harmonics(weights: Floats, integrated: bool, highest: int) -> Complexes:
-    """The harmonics 0 to `highest` in continuous time of a filter with `weights` per exposure."""
+    """Return the harmonics 0 to `highest` that a filter has in continuous time.
+
+    The filter has one of the `weights` (..., exposures) for each exposure of a rotation. It is a
+    staircase if the exposures are `integrated`, and else the smoothest curve through its weights.
+    """
     if not integrated:
-        found = to_harmonics(weights)[..., : highest + 1]
-        return np.pad(found, [(0, 0)] * (found.ndim - 1) + [(0, highest + 1 - found.shape[-1])])
-    count, harmonic = weights.shape[-1], np.arange(highest + 1)
-    step = np.sinc(harmonic / count) * np.exp(-1j * np.pi * harmonic / count)
-    scale = np.where(harmonic > 0, math.sqrt(2), 1)
-    return np.asarray(np.fft.fft(weights, norm="forward")[..., harmonic % count] * step * scale)
+        harmonics = to_harmonics(weights)[..., : highest + 1]
+        padding = [(0, 0)] * (harmonics.ndim - 1) + [(0, highest + 1 - harmonics.shape[-1])]
+        return np.pad(harmonics, padding)
+
+    exposures = weights.shape[-1]
+    harmonic = np.arange(highest + 1)
+    aliases = np.fft.fft(weights, norm="forward")[..., harmonic % exposures]
+    one_step = np.sinc(harmonic / exposures) * np.exp(-1j * np.pi * harmonic / exposures)
+    scale = np.where(harmonic > 0, math.sqrt(2), 1)  # as in `to_harmonics`
+    return np.asarray(aliases * one_step * scale)
 
 # %% ../../nbs/4_real_instruments/05_smearing.ipynb #d5036c40
 def smeared_share(
@@ -83,25 +104,27 @@ def smeared_share(
     signal: PlanetSignal | SignalSummary,
     per_rotation: int,
 ) -> Floats:
-    """About which share of each ideal `signal` integration keeps, shape (planets, channels)."""
+    """Estimate the share of each ideal `signal` that integration keeps: (planets, channels)."""
     products = nuller.combiner[..., None] * nuller.combiner[..., None, :].conj()
-    strength = squared(products[:, 0] - products[:, 1])  # of each baseline's fringe
-    mean_square = (strength * nuller.baselines**2).sum(axis=(1, 2)) / (
-        strength.sum(axis=(1, 2)) + 1e-300
-    )
-    rate = (2 * np.pi / bins.wavelength) ** 2 * mean_square[:, None]
-    along = signal.mean_square_harmonic
-    across = np.maximum(separation[:, None] ** 2 * rate.ravel() - along, 0)
-    relative_width = np.tile(bins.width / bins.wavelength, len(strength))
-    cycles = np.sqrt(along) / per_rotation, np.sqrt(across) * relative_width / (2 * np.pi)
+    fringe_power = squared(products[:, 0] - products[:, 1])  # of each baseline, left minus right
+    weighted = (fringe_power * nuller.baselines**2).sum(axis=(1, 2))
+    mean_square_baseline = weighted / (fringe_power.sum(axis=(1, 2)) + 1e-300)
+    squared_phase_per_angle = (2 * np.pi / bins.wavelength) ** 2 * mean_square_baseline[:, None]
+
+    squared_amplitude = separation[:, None] ** 2 * squared_phase_per_angle.ravel()  # Ψ²
+    typical_phase = np.sqrt(np.maximum(squared_amplitude - signal.mean_square_harmonic, 0))
+    relative_width = np.tile(bins.width / bins.wavelength, len(nuller.combiner))
+    cycles_per_exposure = np.sqrt(signal.mean_square_harmonic) / per_rotation
+    cycles_per_bin = typical_phase * relative_width / (2 * np.pi)
     # A Gaussian with the curvature of the sinc: a spread of rates fills in the sinc's zeros.
-    return np.asarray(np.exp(-(np.pi**2) / 6 * (cycles[0] ** 2 + cycles[1] ** 2)))
+    return np.asarray(np.exp(-(np.pi**2) / 6 * (cycles_per_exposure**2 + cycles_per_bin**2)))
 
 # %% ../../nbs/4_real_instruments/05_smearing.ipynb #19402e6a
-_AUTOMATIC = np.outer(2 ** np.arange(3, 24), [4, 5, 6]).ravel()  # 32, 40, 48, 64, 80, ...
+_AUTOMATIC_EXPOSURES = np.outer(2 ** np.arange(3, 24), [4, 5, 6]).ravel()  # 32, 40, 48, 64, ...
+_OVERSAMPLING = 2.5  # five exposures for each cycle, where sampling alone needs two
 
 
 def automatic_exposures(nuller: Nuller, wavelength: Floats, separation: Floats) -> Floats:
-    """For each planet, the exposures per rotation of ``exposure = "auto"``."""
-    wanted = 2.5 * exposures_needed(nuller, wavelength, separation)
-    return np.asarray(_AUTOMATIC[np.searchsorted(_AUTOMATIC, wanted)], float)
+    """Return for each planet the exposures per rotation that ``exposure = "auto"`` takes."""
+    wanted = _OVERSAMPLING * exposures_needed(nuller, wavelength, separation)
+    return np.asarray(_AUTOMATIC_EXPOSURES[np.searchsorted(_AUTOMATIC_EXPOSURES, wanted)], float)

@@ -8,24 +8,25 @@ __all__ = ['BY_ORDER', 'ByOrder', 'BackgroundNoise', 'background_noise']
 # %% ../../nbs/3_method/11_matched_filter.ipynb #fabfc1a5
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations_with_replacement
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.types import Complexes, Floats
+from ..core.types import Complexes, Floats, Indices
 from .filter_variance import TermSpectra, filter_variance
 from .process import PerturbationProcess
 from ..optics.differential import Leakage
-from ..optics.taylor import AMPLITUDE, PHASE
+from ..optics.taylor import AMPLITUDE, PHASE, POLARIZATION
 
 # %% ../../nbs/3_method/11_matched_filter.ipynb #83e8954d
-BY_ORDER = np.eye(4, 3, -1)  # row k picks the column of order k
+BY_ORDER = np.eye(4, 3, -1)  # row k is 1 in the column of order k, for the orders 1, 2 and 3
 
 
 class ByOrder(NamedTuple):
-    """Systematic variances. The third order is what the Taylor expansion neglects."""
+    """The systematic variances in (ph/s)², by their order in the perturbations.
+
+    The third order is what the Taylor expansion neglects. It enters no result.
+    """
 
     first_order: Floats
     second_order: Floats
@@ -34,36 +35,38 @@ class ByOrder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BackgroundNoise:
-    """The background noise of each channel. A row is a source, or a mixture of sources.
+    """The noise that the backgrounds bring to each channel. A row is a source, or a mixture.
 
-    The systematic noise is a sum of independent random series: single errors, or their products.
+    The systematic noise is a sum of uncorrelated random *series*, such as the phase error of one
+    collector, or its product with the amplitude error of another. The series that multiply the
+    same kinds of error share a spectrum, and make up one *term*.
 
     Attributes:
-        fundamental: Shot variance of a perfect instrument in (ph/s)², shape (rows, channels).
-        instrumental: The shot variance that errors add, of the same shape.
-        coefficients: Of each series in ph/s, shape (rows, channels, series).
-        term: Which of the spectra each series has, shape (series,).
+        fundamental: The shot variance of a perfect instrument in (ph/s)², shape (rows, channels).
+        instrumental: The shot variance that the perturbations add, of the same shape.
+        coefficients: The factor of each series in ph/s, shape (rows, channels, series).
+        term: The index of the term that each series belongs to, shape (series,).
         spectra: The spectrum of each term.
-        products: How many errors of each kind each term multiplies, shape (terms, 3).
-        correlation: If the errors are chromatic, that of each term between the channels, shape
-            (terms, channels, channels).
+        products: The number of factors of each kind in each term, shape (terms, 3).
+        correlation: For chromatic errors, the correlation of each term between the channels,
+            shape (terms, channels, channels). `None` if all channels see the same errors.
     """
 
     fundamental: Floats
     instrumental: Floats
     coefficients: Floats
-    term: NDArray[np.intp]
+    term: Indices
     spectra: TermSpectra
-    products: NDArray[np.intp]
+    products: Indices
     correlation: Floats | None = None
 
     @cached_property
-    def orders(self) -> NDArray[np.intp]:
-        """Of each term in the errors: 1, 2, or 3 for what the expansion neglects."""
+    def orders(self) -> Indices:
+        """The order of each term in the perturbations: 1, 2, or 3 for what is neglected."""
         return np.asarray(self.products.sum(axis=1))
 
     def mix(self, levels: Floats) -> Self:
-        """New rows, each a sum of the present ones at `levels` (new rows, rows)."""
+        """Return new rows, each a sum of the present rows at the `levels` (new rows, rows)."""
         rows, channels, series = self.coefficients.shape
         mixed = levels @ self.coefficients.reshape(rows, channels * series)
         return replace(
@@ -74,33 +77,71 @@ class BackgroundNoise:
         )
 
     def by_order(self, variances: Floats) -> Floats:
-        """Sum `variances` (rows, ..., series) over the series of each order: (rows, ..., 3)."""
+        """Sum the `variances` (..., series) over the series of each order, to shape (..., 3)."""
         return np.asarray(variances @ BY_ORDER[self.orders[self.term]])
 
     def systematic(self, template: Complexes) -> ByOrder:
-        """Return each channel's variance under its own `template` (rows, channels, harmonics)."""
+        """Return the first-, second- and third-order variance of each channel by itself.
+
+        Each channel is filtered with its own `template` (rows, channels, harmonics). Each of the
+        three variances has the shape (rows, channels).
+        """
         by_term = filter_variance(self.spectra, template[..., None, :]).variance
-        variances = self.coefficients**2 * by_term[..., self.term]
-        return ByOrder(*self.by_order(variances).transpose(2, 0, 1))
+        by_series = self.coefficients**2 * by_term[..., self.term]
+        return ByOrder(*self.by_order(by_series).transpose(2, 0, 1))
 
     def between_channels(self, row: int) -> Floats:
-        """The covariance of each term per unit of its power, shape (terms, channels, channels)."""
-        blocks = [
-            self.coefficients[row][:, self.term == term] for term in range(self.spectra.terms)
-        ]
+        """Return each term's covariance per unit of its power: (terms, channels, channels)."""
         channels = self.coefficients.shape[1]
-        shared = np.reshape([block @ block.T for block in blocks], (-1, channels, channels))
-        return shared if self.correlation is None else shared * self.correlation
+        covariance = np.empty((self.spectra.terms, channels, channels))
+        for term in range(self.spectra.terms):
+            coefficients = self.coefficients[row][:, self.term == term]
+            covariance[term] = coefficients @ coefficients.T
+        return covariance if self.correlation is None else covariance * self.correlation
 
 # %% ../../nbs/3_method/11_matched_filter.ipynb #f7437b7c
-# The kinds of error in each product, and the weight of its squared coefficients.
-_TERMS: dict[tuple[int, ...], float] = {
-    **{(kind,): 1.0 for kind in range(3)},
-    **{(i, j): 0.5 if i == j else 1.0 for i, j in combinations_with_replacement(range(3), 2)},
-    **{(PHASE, kind, kind): weight for kind, weight in enumerate((1.0, 0.5, 1.5))},
+# Each term by the kinds of its factors, with the weight of its squared coefficients.
+_TERM_WEIGHTS: dict[tuple[int, ...], float] = {
+    (AMPLITUDE,): 1.0,
+    (PHASE,): 1.0,
+    (POLARIZATION,): 1.0,
+    (AMPLITUDE, AMPLITUDE): 0.5,
+    (AMPLITUDE, PHASE): 1.0,
+    (AMPLITUDE, POLARIZATION): 1.0,
+    (PHASE, PHASE): 0.5,
+    (PHASE, POLARIZATION): 1.0,
+    (POLARIZATION, POLARIZATION): 0.5,
+    (PHASE, AMPLITUDE, AMPLITUDE): 1.0,
+    (PHASE, PHASE, PHASE): 0.5,
+    (PHASE, POLARIZATION, POLARIZATION): 1.5,
 }
-_POWERS = np.array([np.bincount(kinds, minlength=3) for kinds in _TERMS])
-_WEIGHTS = np.sqrt(list(_TERMS.values()))
+_PRODUCTS = np.array([np.bincount(kinds, minlength=3) for kinds in _TERM_WEIGHTS])
+_ROOT_WEIGHTS = np.sqrt(list(_TERM_WEIGHTS.values()))
+
+
+def _term_coefficients(leak: Leakage, variance: Floats) -> dict[int, Floats]:
+    """Return the Taylor coefficients (sources, channels, series) of the terms that act.
+
+    The keys are indices into `_TERM_WEIGHTS`. A term acts if it has a coefficient, and if each
+    of its factors has some `variance`.
+    """
+    is_excited = (variance > 0).tolist()
+    has_gradient = np.asarray(leak.gradient.any(axis=(0, 1, 3)))
+    has_hessian = np.asarray(leak.hessian.any(axis=(0, 1, 4, 5)))
+    by_term = {}
+    for index, kinds in enumerate(_TERM_WEIGHTS):
+        if not all(is_excited[kind] for kind in kinds):
+            continue
+        if len(kinds) == 1 and has_gradient[kinds]:
+            by_term[index] = leak.gradient[:, :, *kinds]
+        elif len(kinds) == 2 and has_hessian[kinds]:
+            by_term[index] = leak.hessian[:, :, *kinds]
+        elif len(kinds) == 3 and has_hessian[AMPLITUDE, PHASE]:
+            by_term[index] = leak.hessian[:, :, AMPLITUDE, PHASE]
+            if leak.unevenness[AMPLITUDE]:  # two factors of this kind replace one of amplitude
+                worst_collector = leak.unevenness[kinds[-1]] / leak.unevenness[AMPLITUDE] ** 0.5
+                by_term[index] = by_term[index] * worst_collector
+    return {index: block.reshape(*leak.rate.shape, -1) for index, block in by_term.items()}
 
 
 def background_noise(
@@ -109,35 +150,33 @@ def background_noise(
     wavelength: Floats,
     correlation: Floats | None = None,
 ) -> BackgroundNoise:
-    """The noise of each source in `leak`, for channels at `wavelength` m.
+    """Return the noise of each background source, with one row for each.
 
-    For chromatic errors, `correlation` is that of each kind, shape (3, channels, channels).
+    Args:
+        leak: The sources' photon rates and their Taylor coefficients, in each channel.
+        process: The perturbations.
+        wavelength: The wavelength of each channel in m.
+        correlation: For chromatic errors, the correlation of each kind between the channels,
+            shape (3, channels, channels).
     """
-    scale, duration = process.scaling(wavelength), process.sampling.duration
-    is_excited = _POWERS @ (process.variance == 0) == 0
-    has_gradient = np.asarray(leak.gradient.any(axis=(0, 1, 3)))
-    has_hessian = np.asarray(leak.hessian.any(axis=(0, 1, 4, 5)))
-    kept, blocks = [], [np.zeros((*leak.rate.shape, 0))]
-    for index, kinds in enumerate(_TERMS):
-        pair = kinds if len(kinds) == 2 else (AMPLITUDE, PHASE)
-        if not (
-            is_excited[index] and (has_gradient[kinds] if len(kinds) == 1 else has_hessian[pair])
-        ):
-            continue
-        block = leak.gradient[:, :, kinds[0]] if len(kinds) == 1 else leak.hessian[:, :, *pair]
-        if len(kinds) == 3 and leak.unevenness[AMPLITUDE]:  # two of this kind for one of amplitude
-            block = block * (leak.unevenness[kinds[1]] / leak.unevenness[AMPLITUDE] ** 0.5)
-        kept.append(index)
-        blocks.append(block.reshape(*leak.rate.shape, -1))
-    powers = _POWERS[kept]
-    term = np.repeat(np.arange(len(kept)), [block.shape[-1] for block in blocks[1:]])
-    factor = _WEIGHTS[kept] * np.exp(np.log(scale) @ powers.T)
-    coefficients = np.concatenate(blocks, axis=-1) * factor[:, term]
+    scaling = process.scaling(wavelength)
+    blocks = _term_coefficients(leak, process.variance)
+    products = _PRODUCTS[list(blocks)]
+    term = np.repeat(np.arange(len(blocks)), [block.shape[-1] for block in blocks.values()])
+    no_series = np.zeros((*leak.rate.shape, 0))  # for a perfectly stable instrument
+    unscaled = np.concatenate([no_series, *blocks.values()], axis=-1)
+    term_scaling = _ROOT_WEIGHTS[list(blocks)] * np.exp(np.log(scaling) @ products.T)
 
     # Errors can lower the leak of a resolved source by parts in a million; that is not noise.
-    extra = np.maximum((leak.mean_leak * scale**2) @ process.variance, 0)
+    added_rate = np.maximum((leak.mean_leak * scaling**2) @ process.variance, 0)
     if correlation is not None:
-        correlation = (correlation ** powers[..., None, None]).prod(axis=1)
-    spectra = process.term_spectra(powers)
-    shot = leak.rate / duration, extra / duration
-    return BackgroundNoise(*shot, coefficients, term, spectra, powers, correlation)
+        correlation = (correlation ** products[..., None, None]).prod(axis=1)
+    return BackgroundNoise(
+        fundamental=leak.rate / process.sampling.duration,
+        instrumental=added_rate / process.sampling.duration,
+        coefficients=unscaled * term_scaling[:, term],
+        term=term,
+        spectra=process.term_spectra(products),
+        products=products,
+        correlation=correlation,
+    )

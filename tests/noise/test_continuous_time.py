@@ -140,7 +140,9 @@ def assert_same_result(one, other, rel):
     assert np.sum(one.matched_filters.systematic[:2]) == approx(
         np.sum(other.matched_filters.systematic[:2]), rel=rel
     )
-    assert one.verdict().significance == approx(other.verdict().significance, rel=max(rel, 2e-3))
+    assert one.exact_significance().significance == approx(
+        other.verdict().significance, rel=max(rel, 2e-3)
+    )
 
 
 def assert_same_law(law, dense):
@@ -271,7 +273,7 @@ def test_a_narrow_peak_in_a_table_is_a_line(tmp_path_factory):
     tabulated, declared = (
         look((x, line), tmp_path_factory) for x in (peak, Process(lines=((5e6, 1e-3, 0),)))
     )
-    assert declared.verdict().null_distribution.nu < 10
+    assert declared.exact_significance().null_distribution.nu < 10
     assert_same_result(tabulated, declared, 1e-3)
 
 

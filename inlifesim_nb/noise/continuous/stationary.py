@@ -9,12 +9,11 @@ __all__ = ['Bands', 'StationaryProcess', 'unwrapped_power']
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...core.caching import cached
+from ...core.caching import cached, read_only
 from ...core.checks import check_memory
 from ...core.fourier import fast_length
 from ...core.types import Complexes, Floats, Indices
@@ -31,242 +30,316 @@ from inlifesim_nb.noise.spectra import (
     Perturbation,
     PowerLaw,
     Sampling,
+    factors_of,
     power_integral,
     wavelength_scaling,
 )
 
 # %% ../../../nbs/8_numerics/2_continuous_time/03_variances.ipynb #7df92fdb
-@cached(megabytes=32)
+@cached(megabytes=8)
 def _smooth_ramp(highest: int) -> Floats:
-    """A ramp with all the harmonics that link two of a filter's, on enough instants for both."""
+    """Return a ramp over one rotation, for filters up to the harmonic `highest`.
+
+    It has all the harmonics that link two of a filter's, on enough instants for their product.
+    """
     harmonics = np.append(0, 1j / (2 * np.pi * np.arange(1, 2 * highest + 1)))
     return np.fft.irfft(harmonics, fast_length(4 * highest + 2), norm="forward")
 
 # %% ../../../nbs/8_numerics/2_continuous_time/03_variances.ipynb #a1439d51
-Bands: TypeAlias = dict[int, Complexes]  # an autocovariance, as envelopes of whole carrier modes
-_IMAGES = 256  # multiples of the sampling rate; beyond, an exposure passes a millionth of the power
+# An autocovariance over the lags 0 to 1, as a slow envelope for each of some whole carrier modes.
+Bands: TypeAlias = dict[int, Complexes]
+
+
+class _Integrals(NamedTuple):
+    """The two integrals of an autocovariance at each harmonic: the `power` p and the `skew` q."""
+
+    power: Floats
+    skew: Floats
 
 
 def _half_mode_weights(envelope: Complexes) -> tuple[Floats, Floats]:
-    """The half modes u in ascending order, and their weights w."""
+    """Return the half modes u in ascending order, and the weights w that make up an `envelope`."""
     lags = envelope.size - 1
     weights = np.fft.fftshift(np.fft.hfft(envelope, norm="forward"))
     return np.arange(-lags, lags) / 2, weights
 
 
-@cached(megabytes=32)
+@cached(megabytes=16)
 def _leakage_transform(lags: int, last: int) -> tuple[Complexes, int]:
-    """The FFTs of 1/(πd)² and 1/(πd) and their length, for wanted modes up to the `last`."""
-    # All distances d = m − u from a wanted mode to a mode that is not whole, ascending.
+    """Return the FFTs of 1/(πd)² and of 1/(πd), shape (2, modes), and the length of that FFT.
+
+    d runs over all distances from a whole mode up to the `last` to one of `lags` half modes.
+    """
     inverse = 1 / (np.pi * np.arange((1 - lags) / 2, last + lags / 2))
     length = fast_length(inverse.size)
     return np.fft.rfft([inverse**2, inverse], length), length
 
 
-def _under_smooth_filter(bands: Bands, sampling: Sampling, highest: int) -> Floats:
-    """p and q at the harmonics 0 to `highest`, shape (2, harmonics)."""
+def _under_smooth_filter(bands: Bands, sampling: Sampling, highest: int) -> _Integrals:
+    """Return p and q at the harmonics 0 to `highest`, for exposures that are instants."""
     _, weights = _half_mode_weights(bands[0])
-    wanted, between = np.arange(highest + 1) * sampling.rotations, weights[1::2]
-    leakage, length = _leakage_transform(between.size, int(wanted[-1]))
-    spectra = leakage * np.fft.rfft(between, length)
-    found = np.fft.irfft(spectra, length)[:, wanted + between.size - 1]
-    found[0] += weights[2 * wanted + weights.size // 2]
-    return found
+    mode = np.arange(highest + 1) * sampling.rotations
+    between_modes = weights[1::2]
+    leakage, length = _leakage_transform(between_modes.size, int(mode[-1]))
+    convolved = np.fft.irfft(leakage * np.fft.rfft(between_modes, length), length)
+    leaked_power, skew = convolved[:, mode + between_modes.size - 1]
+    on_modes = weights[2 * mode + weights.size // 2]
+    return _Integrals(leaked_power + on_modes, skew)
 
 
-def _under_step_filter(bands: Bands, sampling: Sampling, slowest: float = 0) -> Floats:
-    """p and q at the harmonics 0 to n // 2 for exposures that integrate, shape (2, harmonics).
+def _under_step_filter(bands: Bands, sampling: Sampling, slowest: float = 0) -> _Integrals:
+    """Return p and q at the harmonics 0 to n // 2, for exposures that integrate.
 
     Frequencies below the mode `slowest` are left out.
     """
-    count, aliased = sampling.count, np.zeros(2 * sampling.count)
+    count = sampling.count
+    aliased = np.zeros(2 * count)  # on the half modes
     for carrier, envelope in bands.items():
         offset, weights = _half_mode_weights(envelope)
-        weights[np.abs(offset + carrier) < slowest] = 0
-        place = (2 * (offset + carrier)).astype(np.int64) % (2 * count)
-        np.add.at(aliased, place, weights * np.sinc((offset + carrier) / count) ** 2)
+        mode = offset + carrier
+        weights[np.abs(mode) < slowest] = 0
+        alias = (2 * mode).astype(np.int64) % (2 * count)
+        np.add.at(aliased, alias, weights * np.sinc(mode / count) ** 2)
     by_lag = np.fft.rfft(aliased).real[:count]  # the autocovariance of the exposures
     tapered = 2 * (1 - np.arange(count) / count) * by_lag
     tapered[0] = by_lag[0]
     folded = np.reshape([tapered, by_lag], (2, sampling.rotations, -1)).sum(axis=1)
-    power, skew = np.fft.rfft(folded) / count
-    return np.array([power.real, -skew.imag])
+    of_tapered, of_plain = np.fft.rfft(folded) / count
+    return _Integrals(of_tapered.real, -of_plain.imag)
 
 # %% ../../../nbs/8_numerics/2_continuous_time/03_variances.ipynb #43dbbad3
+_ALIASES = 256  # multiples of the sampling rate; beyond, an exposure passes 1e-6 of the power
 _EXACT_SHIFTS = 64  # the smooth beats are worked out at this many harmonics, and interpolated
+_MOST_FAST_SHIFTS = 256  # and at about so many faster modes, if the exposures integrate
 
 
-def _kinds(product: NDArray[np.intp]) -> tuple[int, ...]:
-    """From the number of factors of each kind to the kind of each factor."""
-    return tuple(kind for kind, count in enumerate(product.tolist()) for _ in range(count))
+class _Term(NamedTuple):
+    """The spectrum of one product of errors, at the harmonics 0 to n // 2.
+
+    Attributes:
+        window_power: The p of the tones within the windows.
+        skew: Their q.
+        smooth_power: The p of the smooth rest of the spectra, which has no q.
+    """
+
+    window_power: Floats
+    skew: Floats
+    smooth_power: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class StationaryProcess:
-    """Amplitude, phase and polarization errors as stationary processes, seen for a finite time.
+    """Amplitude, phase and polarization errors in continuous time, seen for a finite time.
 
-    It answers the same questions as `PeriodicProcess`, for filters up to the `highest` harmonic.
+    Unlike a `PeriodicProcess`, it has drift, lines between the modes, and beats of fast errors.
+
+    Attributes:
+        perturbations: The spectrum of each kind.
+        sampling: The observation's rotations and exposures.
+        highest: The highest harmonic that a filter may have.
     """
 
     perturbations: tuple[Perturbation, ...]
     sampling: Sampling
     highest: int
-    _known: dict[tuple[int, ...], Floats] = field(default_factory=dict, repr=False)
+    _terms: dict[tuple[int, ...], _Term] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def cells(self) -> StepSpectra:
-        """The whole spectra."""
-        return StepSpectra.of(self.perturbations, self.sampling)
+        """The whole spectra, as steps."""
+        return read_only(StepSpectra.of(self.perturbations, self.sampling))
 
     @cached_property
     def variance(self) -> Floats:
-        """Of each kind over all frequencies, shape (3,)."""
-        parts = [perturbation.parts for perturbation in self.perturbations]
-        return np.array([sum(x.above(np.zeros(1), self.sampling)[0] for x in p) for p in parts])
+        """The variance of each kind at 10 µm, over all frequencies, shape (3,)."""
+        variance = np.zeros(3)
+        for kind, perturbation in enumerate(self.perturbations):
+            for part in perturbation.parts:
+                variance[kind] += part.above(np.zeros(1), self.sampling)[0]
+        return read_only(variance)
 
     def scaling(self, wavelength: Floats) -> Floats:
-        """See `wavelength_scaling`."""
-        exponents = np.array([x.wavelength_exponent for x in self.perturbations])
+        """Return each kind's rms relative to that at 10 µm, shape (wavelengths, 3)."""
+        exponents = np.array([kind.wavelength_exponent for kind in self.perturbations])
         return wavelength_scaling(wavelength, exponents)
 
     @property
     def bandwidth(self) -> int:
-        """The highest harmonic, in modes."""
+        """The fastest mode that a filter may have, in cycles per observation."""
         return self.highest * self.sampling.rotations
 
     @cached_property
     def windows(self) -> list[Window]:
-        """The bands that are resolved into tones; the first starts at zero."""
+        """The bands of modes that are resolved into tones. The first starts at zero."""
         return peak_windows(self.perturbations, self.sampling, self.bandwidth)
 
-    @cached_property
-    def _split(self) -> tuple[StepSpectra, StepSpectra]:
-        return self.cells.split(self.windows)
-
-    @cached_property
-    def _bands(self) -> list[Bands]:
-        """The autocovariance of each kind within the windows."""
-        slow, *fast = self.windows
-        widest = max([slow[1], *((last - first) // 2 for first, last in fast)]) + 1
-        lags = 2 * fast_length(2 * widest)  # enough for the product of two
-        advice = "use fewer rotations, or fewer lines"
-        check_memory(lags * (600 + 100 * len(fast)), "errors in continuous time", advice)
-
-        def bands(perturbation: Perturbation) -> Bands:
-            mode, variance = tones_in(perturbation, slow, self.sampling)
-            found: Bands = {0: autocovariance(mode, variance, lags).real.astype(complex)}
-            for window in fast:
-                mode, variance = tones_in(perturbation, window, self.sampling)
-                carrier = sum(window) // 2
-                found[carrier] = autocovariance(mode - carrier, variance / 2, lags)
-                found[-carrier] = found[carrier].conj()
-            return found
-
-        distinct = {x.parts: x for x in self.perturbations}
-        known = {parts: bands(perturbation) for parts, perturbation in distinct.items()}
-        return [known[perturbation.parts] for perturbation in self.perturbations]
-
-    def _product(self, kinds: Sequence[int], reach: int) -> Bands:
-        """The autocovariance of a product within the windows, for carriers up to `reach`."""
-        factors = [self._bands[kind] for kind in kinds]
-        if len(kinds) == 1:
-            return {carrier: x for carrier, x in factors[0].items() if abs(carrier) <= reach}
-        if len(kinds) == 3:
-            beats = (self._product([*kinds[:i], *kinds[i + 1 :]], 0)[0] for i in range(3))
-            one_slow = sum(factor[0] * beat for factor, beat in zip(factors, beats, strict=True))
-            return {0: one_slow - 2 * factors[0][0] * factors[1][0] * factors[2][0]}
-        product: Bands = {}
-        for one, left in factors[0].items():
-            for other, right in factors[1].items():
-                if abs(one + other) <= reach:
-                    product[one + other] = product.get(one + other, 0) + left * right
-        return product
-
-    def _smooth(self, kinds: tuple[int, ...], mode: Floats) -> Floats:
-        """The power at each `mode` that the windows leave out."""
-        inside, outside = self._split
-        if len(kinds) == 1:
-            return np.asarray(outside.at(mode)[kinds[0]] / 2)
-        if len(kinds) == 3:
-            i, j, k = kinds
-            beats = (outside.density * np.diff(outside.edges)) @ outside.density.T / 2
-            level = self.variance[[i, j, k]] @ beats[[j, i, i], [k, k, j]] / 3
-            return np.full(mode.shape, level)
-        spacing = self.sampling.rotations
-        shift = np.unique(np.linspace(0, self.highest, _EXACT_SHIFTS).round()) * spacing
-        if self.sampling.integrated:
-            # The first images count most. Beyond, the spectra have no features within a cell.
-            images = np.abs(shift + self.sampling.count * np.arange(-2, 3)[:, None])
-            edges = outside.edges[(outside.edges > shift[-1]) & (outside.edges < mode.max())]
-            fading = outside.edges[-1] * (1 + np.geomspace(1e-3, 1, 16))  # beats reach twice as far
-            shift = np.union1d(images, [*edges[:: 1 + edges.size // 256], *fading, mode.max()])
-        return np.asarray(np.interp(mode, shift, smooth_beats(inside, outside, kinds, shift)))
-
-    def _term(self, kinds: tuple[int, ...]) -> Floats:
-        """p from the windows, q, and p from the smooth rest: shape (3, harmonics 0 to n // 2)."""
-        if kinds not in self._known:
-            sampling, count = self.sampling, self.sampling.count
-            found = np.zeros((3, sampling.per_rotation // 2 + 1))
-            mode = (
-                np.arange(min(self.highest + 1, found.shape[1]), dtype=float) * sampling.rotations
-            )
-            if sampling.integrated:
-                found[:2] = _under_step_filter(self._product(kinds, _IMAGES * count), sampling)
-                images: Floats = np.abs(mode + count * np.arange(-_IMAGES, _IMAGES + 1)[:, None])
-                passed = self._smooth(kinds, images) * np.sinc(images / count) ** 2
-                found[2, : mode.size] = passed.sum(axis=0)
-            else:
-                resolved = _under_smooth_filter(self._product(kinds, 0), sampling, self.highest)
-                found[:, : mode.size] = [*resolved[:, : mode.size], self._smooth(kinds, mode)]
-            self._known[kinds] = found
-        return self._known[kinds]
-
-    def _terms(self, products: NDArray[np.intp]) -> Floats:
-        terms = [self._term(_kinds(row)) for row in products]
-        return np.reshape(terms, (len(products), 3, self.sampling.per_rotation // 2 + 1))
-
-    def power_beyond_grid(self, products: NDArray[np.intp], highest_mode: int) -> Floats:
-        """The part of the power that the windows do not make up to the `highest_mode`."""
-        power = self._terms(products)[:, 2]
-        if self.sampling.integrated:
-            for row, product in zip(power, products, strict=True):
-                bands = self._product(_kinds(product), _IMAGES * self.sampling.count)
-                row += np.maximum(
-                    _under_step_filter(bands, self.sampling, highest_mode + 0.5)[0], 0
-                )
-        return power
-
     def term_spectra(self, products: Indices) -> TermSpectra:
-        """Return the spectra of products of independent errors; see `PerturbationProcess`."""
-        terms = self._terms(products)
-        power = np.maximum(terms[:, 0], 0) + terms[:, 2]
-        strength = terms[:, 1] * (-4 / self.sampling.rotations)
-        count = self.sampling.per_rotation
+        """Return the spectra of products of independent errors, at the harmonics 0 to n // 2.
+
+        Each row of `products` (terms, 3) counts the factors of each kind in one term.
+        """
+        terms = self._stacked_terms(products)
+        power = np.maximum(terms.window_power, 0) + terms.smooth_power
+        strength = terms.skew * (-4 / self.sampling.rotations)
         if self.sampling.integrated:
+            count = self.sampling.per_rotation
             ramp = (np.arange(count) - (count - 1) / 2) / count
         else:
             ramp = _smooth_ramp(self.highest)
             strength = strength[:, : self.highest + 1]
         return TermSpectra(power, HarmonicCoupling(strength, ramp))
 
+    def power_beyond_grid(self, products: Indices, highest_mode: int) -> Floats:
+        """Return the power of the `products` that a simulation of the windows' tones lacks.
+
+        That is the smooth rest and, if exposures integrate, the aliases of what lies above the
+        simulation's `highest_mode`. The shape is (terms, harmonics).
+        """
+        power = self._stacked_terms(products).smooth_power
+        if self.sampling.integrated:
+            for term, counts in enumerate(products.tolist()):
+                bands = self._product(factors_of(counts), _ALIASES * self.sampling.count)
+                aliases = _under_step_filter(bands, self.sampling, highest_mode + 0.5)
+                power[term] += np.maximum(aliases.power, 0)
+        return power
+
+    def _stacked_terms(self, products: Indices) -> _Term:
+        """Return the spectra of all `products` in new arrays of shape (terms, harmonics)."""
+        stacked = np.empty((3, len(products), self.sampling.per_rotation // 2 + 1))
+        for term, counts in enumerate(products.tolist()):
+            kinds = factors_of(counts)
+            if kinds not in self._terms:
+                self._terms[kinds] = self._term(kinds)
+            stacked[:, term] = self._terms[kinds]
+        return _Term(*stacked)
+
+    def _term(self, kinds: tuple[int, ...]) -> _Term:
+        """Work out the spectrum of the product whose factors are of these `kinds`."""
+        sampling = self.sampling
+        harmonics = sampling.per_rotation // 2 + 1
+        known = min(self.highest + 1, harmonics)
+        mode = np.arange(known, dtype=float) * sampling.rotations
+        term = _Term(*np.zeros((3, harmonics)))
+        if sampling.integrated:
+            bands = self._product(kinds, _ALIASES * sampling.count)
+            term.window_power[:], term.skew[:] = _under_step_filter(bands, sampling)
+            aliases: Floats = np.abs(
+                mode + sampling.count * np.arange(-_ALIASES, _ALIASES + 1)[:, None]
+            )
+            damping = np.sinc(aliases / sampling.count) ** 2
+            term.smooth_power[:known] = (self._smooth_power(kinds, aliases) * damping).sum(axis=0)
+        else:
+            integrals = _under_smooth_filter(self._product(kinds, 0), sampling, self.highest)
+            term.window_power[:known] = integrals.power[:known]
+            term.skew[:known] = integrals.skew[:known]
+            term.smooth_power[:known] = self._smooth_power(kinds, mode)
+        return term
+
+    @cached_property
+    def _bands(self) -> list[Bands]:
+        """The autocovariance of each kind, from its tones within the windows."""
+        slow_window, *fast_windows = self.windows
+        half_widths = [(last - first) // 2 for first, last in fast_windows]
+        widest = max([slow_window[1], *half_widths]) + 1
+        lags = 2 * fast_length(2 * widest)  # enough for the product of two
+        size = lags * (600 + 100 * len(fast_windows))
+        check_memory(size, "errors in continuous time", "use fewer rotations, or fewer lines")
+
+        def bands_of(perturbation: Perturbation) -> Bands:
+            mode, variance = tones_in(perturbation, slow_window, self.sampling)
+            bands: Bands = {0: autocovariance(mode, variance, lags).real.astype(complex)}
+            for window in fast_windows:
+                mode, variance = tones_in(perturbation, window, self.sampling)
+                carrier = sum(window) // 2
+                bands[carrier] = autocovariance(mode - carrier, variance / 2, lags)
+                bands[-carrier] = bands[carrier].conj()
+            return bands
+
+        distinct = {kind.parts: kind for kind in self.perturbations}
+        by_parts = {parts: bands_of(perturbation) for parts, perturbation in distinct.items()}
+        return [by_parts[kind.parts] for kind in self.perturbations]
+
+    def _product(self, kinds: Sequence[int], reach: int) -> Bands:
+        """Return the autocovariance of a product within the windows, for carriers up to `reach`."""
+        factors = [self._bands[kind] for kind in kinds]
+        if len(kinds) == 1:
+            return {carrier: band for carrier, band in factors[0].items() if abs(carrier) <= reach}
+        if len(kinds) == 3:
+            return {0: self._triple_product(kinds)}
+        one, other = factors
+        product: Bands = {}
+        for one_carrier, one_envelope in one.items():
+            for other_carrier, other_envelope in other.items():
+                carrier = one_carrier + other_carrier
+                if abs(carrier) <= reach:
+                    product[carrier] = product.get(carrier, 0) + one_envelope * other_envelope
+        return product
+
+    def _triple_product(self, kinds: Sequence[int]) -> Complexes:
+        """Return the slow autocovariance of three factors: each slow one times the others' beat."""
+        slow = [self._bands[kind][0] for kind in kinds]
+        total = -2 * slow[0] * slow[1] * slow[2]  # the loop counts this three times
+        for index, envelope in enumerate(slow):
+            others = [*kinds[:index], *kinds[index + 1 :]]
+            total += envelope * self._product(others, 0)[0]
+        return total
+
+    @cached_property
+    def _split(self) -> tuple[StepSpectra, StepSpectra]:
+        """The spectra inside the windows, and those outside them."""
+        return self.cells.split(self.windows)
+
+    def _smooth_power(self, kinds: tuple[int, ...], mode: Floats) -> Floats:
+        """Return the power that the windows leave out of a product of `kinds`, at each `mode`."""
+        inside, outside = self._split
+        if len(kinds) == 1:
+            return np.asarray(outside.at(mode)[kinds[0]] / 2)
+        if len(kinds) == 3:
+            i, j, k = kinds
+            beats = (outside.density * np.diff(outside.edges)) @ outside.density.T / 2
+            white_level = self.variance[[i, j, k]] @ beats[[j, i, i], [k, k, j]] / 3
+            return np.full(mode.shape, white_level)
+        shift = self._exact_shifts(float(mode.max()))
+        return np.asarray(np.interp(mode, shift, smooth_beats(inside, outside, kinds, shift)))
+
+    def _exact_shifts(self, fastest: float) -> Floats:
+        """Return the modes up to the `fastest` between which the smooth beats are interpolated."""
+        harmonics = np.unique(np.linspace(0, self.highest, _EXACT_SHIFTS).round())
+        shift: Floats = harmonics * self.sampling.rotations
+        if not self.sampling.integrated:
+            return shift
+        # The first aliases count most. Beyond, the spectra have no features within a cell.
+        _, outside = self._split
+        first_aliases = np.abs(shift + self.sampling.count * np.arange(-2, 3)[:, None])
+        edges = outside.edges[(outside.edges > shift[-1]) & (outside.edges < fastest)]
+        thinned = edges[:: 1 + edges.size // _MOST_FAST_SHIFTS]
+        fading = outside.edges[-1] * (1 + np.geomspace(1e-3, 1, 16))  # beats reach twice as far
+        return np.union1d(first_aliases, [*thinned, *fading, fastest])
+
 # %% ../../../nbs/8_numerics/2_continuous_time/03_variances.ipynb #baeb581f
-@cached(megabytes=32)
+@cached(megabytes=16)
 def unwrapped_power(one: PowerLaw, other: PowerLaw, sampling: Sampling) -> Floats:
-    """The true power of the product of two power laws, at the harmonics 0 to n // 2."""
-    rotations, harmonics = sampling.rotations, sampling.per_rotation // 2 + 1
-    last = max(sampling.count, 4 * rotations)
-    per_rotation = fast_length(2 * last // rotations + harmonics + 1)  # so that nothing wraps
-    count, series = rotations * per_rotation, {}
-    for law in {one, other}:
-        mode, variance = law.tones(0, last, sampling)
+    """Return the true power of the product of two power laws, at the harmonics 0 to n // 2.
+
+    The paper's model differs from it in two ways: sums of frequencies wrap around the Nyquist
+    frequency, and faster errors do not beat.
+    """
+    rotations = sampling.rotations
+    harmonics = sampling.per_rotation // 2 + 1
+    last_summed = max(sampling.count, 4 * rotations)
+    per_rotation = fast_length(2 * last_summed // rotations + harmonics + 1)  # so nothing wraps
+    count = rotations * per_rotation
+    autocovariances = {}
+    for power_law in {one, other}:
+        mode, variance = power_law.tones(0, last_summed, sampling)
         power = np.bincount(mode.astype(np.intp), variance / 2, minlength=1)
-        series[law] = np.fft.irfft(power, count, norm="forward")
-    folded = (series[one] * series[other]).reshape(rotations, -1).sum(axis=0)
+        autocovariances[power_law] = np.fft.irfft(power, count, norm="forward")
+    folded = (autocovariances[one] * autocovariances[other]).reshape(rotations, -1).sum(axis=0)
     summed = np.maximum(np.fft.rfft(folded).real[:harmonics] / count, 0)
 
-    # The other pairs of modes, by their mean frequency.
+    # The other pairs of modes are integrated, by their mean frequency.
     half_beat = np.arange(harmonics) * rotations / 2
     end = min(one.last_mode(sampling), other.last_mode(sampling)) + 0.5
-    start = np.minimum(last + 0.5 - half_beat, end)
+    start = np.minimum(last_summed + 0.5 - half_beat, end)
     beats = power_integral(one.slope + other.slope, start, end)
     return np.asarray(summed + one.level(sampling) * other.level(sampling) * beats / 2)

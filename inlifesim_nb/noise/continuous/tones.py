@@ -20,81 +20,101 @@ from ...core.caching import cached
 from ...core.types import Complexes, Floats, Singles
 
 # %% ../../../nbs/8_numerics/2_continuous_time/01_tones.ipynb #51aa6514
+_BUMP_DEGREE = 15  # such polynomials are as exact as the Bessel function, and ten times as fast
+
+
 def _sharpness(neighbours: int) -> float:
-    """The β of the Kaiser–Bessel bump that suits a grid of half modes."""
+    """Return the β of the Kaiser–Bessel bump that suits a grid of half modes."""
     return math.pi * math.sqrt((0.75 * neighbours) ** 2 - 0.8)
 
 
-@cached(megabytes=2)
+@cached(megabytes=1)
 def _bump_polynomials(neighbours: int) -> Floats:
-    """ψ at each neighbour as a polynomial in a tone's place between two grid points."""
-    place, beta = np.polynomial.chebyshev.chebpts1(16), _sharpness(neighbours)
+    """Return the bump ψ at each neighbour as a polynomial, shape (coefficients, neighbours).
+
+    Its variable is the tone's place between two grid points, from −1 to 1.
+    """
+    beta = _sharpness(neighbours)
+    place = np.polynomial.chebyshev.chebpts1(_BUMP_DEGREE + 1)
     distance = (2 * np.arange(neighbours) + 1 + place[:, None]) / neighbours - 1
     bump = special.i0(beta * np.sqrt(1 - distance**2)) / math.exp(beta)
-    return np.asarray(np.polynomial.polynomial.polyfit(place, bump, 15))
+    return np.asarray(np.polynomial.polynomial.polyfit(place, bump, _BUMP_DEGREE))
 
 
 def _spread(mode: Floats, neighbours: int) -> tuple[NDArray[np.int64], Floats]:
-    """The grid points near each tone and their weights ψ, each of shape (tones, neighbours)."""
-    first = np.ceil(2 * mode - neighbours / 2)
-    place = 2 * (first - 2 * mode) + neighbours - 1
-    # The polynomials are as exact as the Bessel function, and ten times as fast.
-    weights = _bump_polynomials(neighbours).T @ np.polynomial.polynomial.polyvander(place, 15).T
-    return (first.astype(np.int64) + np.arange(neighbours)[:, None]).T, weights.T
+    """Return the grid points near each tone and their weights ψ, each (tones, neighbours)."""
+    first_point = np.ceil(2 * mode - neighbours / 2)
+    place = 2 * (first_point - 2 * mode) + neighbours - 1
+    powers = np.polynomial.polynomial.polyvander(place, _BUMP_DEGREE)
+    # Both are built by neighbour and transposed, so that each neighbour's column is contiguous.
+    weights = _bump_polynomials(neighbours).T @ powers.T
+    points = first_point.astype(np.int64) + np.arange(neighbours)[:, None]
+    return points.T, weights.T
 
 
 def _envelope(time: Floats, neighbours: int) -> Floats:
-    """The transform of the bump, for `time` from −½ to ½."""
+    """Return the Fourier transform of the bump, for a `time` from −½ to ½ observations."""
     beta = _sharpness(neighbours)
     root = np.sqrt(beta**2 - (np.pi * neighbours * time / 2) ** 2)
     return np.asarray(neighbours * np.sinh(root) / root / math.exp(beta))
 
 # %% ../../../nbs/8_numerics/2_continuous_time/01_tones.ipynb #8d011a37
-def autocovariance(mode: Floats, variance: Floats, lags: int) -> Complexes:
-    """Σ variance · exp(2πi mode τ) at τ = 0, 1/`lags`, …, 1.
+_AUTOCOVARIANCE_NEIGHBOURS = 12
 
-    `lags` is even, and exceeds the range of the modes and zero by at least seven.
+
+def autocovariance(mode: Floats, variance: Floats, lags: int) -> Complexes:
+    """Return Σ variance · exp(2πi mode τ) over the tones, at τ = 0, 1/`lags`, …, 1 observation.
+
+    `lags` has to be even, and to exceed the range of the modes and zero by at least seven.
     """
-    neighbours = 12
-    points, weights = _spread(mode, neighbours)
-    lowest, highest = points[:, 0].min(initial=0), points[:, -1].max(initial=0)
-    if highest - lowest >= 2 * lags:
+    points, weights = _spread(mode, _AUTOCOVARIANCE_NEIGHBOURS)
+    if points[:, -1].max(initial=0) - points[:, 0].min(initial=0) >= 2 * lags:
         raise ValueError(f"{lags} lags are too few for these tones")
     shifted = variance * np.exp(1j * np.pi * mode)  # so that τ = ½ is time 0
     grid = np.zeros(2 * lags, complex)
     for point, weight in zip(points.T, weights.T, strict=True):
         np.add.at(grid, point, shifted * weight)  # negative points wrap round, as the FFT wants
     step = np.arange(-lags // 2, lags // 2 + 1)
-    return np.asarray(np.fft.ifft(grid, norm="forward")[step] / _envelope(step / lags, neighbours))
+    summed = np.fft.ifft(grid, norm="forward")[step]
+    return np.asarray(summed / _envelope(step / lags, _AUTOCOVARIANCE_NEIGHBOURS))
 
 # %% ../../../nbs/8_numerics/2_continuous_time/01_tones.ipynb #54ef733c
+_SERIES_NEIGHBOURS = 6  # enough for single precision
 _END_WEIGHTS = np.array([-17, 291, 5760 - 291, 5760 + 17]) / 5760  # two outside, two inside
+_SMALLEST_SINGLE = 1e-15  # smaller factors do not matter, and make slow subnormal products
 
 
-def _band_product(bands: Singles, values: Singles, lead: int) -> Singles:
-    """Σ_d bands[d, j] · values[j + d − lead], for complex values stored as pairs of floats."""
-    if len(bands) == 1:
-        return np.asarray(values * bands[0])
+def _band_product(diagonals: Singles, values: Singles, lead: int) -> Singles:
+    """Return Σ_d diagonals[d, j] · values[..., j + d − lead] for each j.
+
+    Complex values are stored as pairs of floats, and each entry of a diagonal stands twice.
+    """
+    if len(diagonals) == 1:
+        return np.asarray(values * diagonals[0])
     size = values.shape[-1]
-    padded = np.zeros((*values.shape[:-1], size + 2 * len(bands) - 2), np.float32)
+    padded = np.zeros((*values.shape[:-1], size + 2 * len(diagonals) - 2), np.float32)
     padded[..., 2 * lead : 2 * lead + size] = values
-    *outer, step = padded.strides
-    shifted = as_strided(padded, (*values.shape[:-1], len(bands), size), (*outer, 2 * step, step))
-    return np.asarray(np.einsum("dj,...dj->...j", bands, shifted))
+    *outer_strides, stride = padded.strides
+    shape = (*values.shape[:-1], len(diagonals), size)
+    shifted = as_strided(padded, shape, (*outer_strides, 2 * stride, stride))
+    return np.asarray(np.einsum("dj,...dj->...j", diagonals, shifted))
 
 
 @dataclass(frozen=True, eq=False)
 class Synthesiser:
-    """Turns independent normals into a series of unit variance, at equal steps in time.
+    """A linear map L from independent normals to a perturbation at equal steps in time.
+
+    The series has unit variance. Unless it is periodic, it has two more instants beyond each end
+    of the observation.
 
     Attributes:
-        rms: Of the real error, by which the series has to be multiplied.
-        factor: The Cholesky factor by diagonals, shape (neighbours, grid points).
-        negative: How many of the grid points lie below zero frequency.
+        rms: The rms of the real perturbation, by which the series has to be multiplied.
+        factor: The Cholesky factor of the grid tones' covariance, by diagonals, shape
+            (neighbours, grid points).
+        negative: The number of grid points that lie below zero frequency.
         period: The length of the FFT.
-        count: Of the instants in the observation.
-        gain: One over the envelope at each instant, those beyond the ends included; `None` for
-            periodic errors.
+        count: The number of instants within the observation.
+        gain: One over the envelope at each instant; `None` for a periodic series.
     """
 
     rms: float
@@ -106,90 +126,109 @@ class Synthesiser:
 
     @classmethod
     def of_tones(cls, mode: Floats, variance: Floats, count: int) -> Self:
-        """For `count` instants, which have to exceed twice the highest `mode` by four."""
+        """Return the map for tones at any `mode`, on a `count` of over 2 max(mode) + 4 instants."""
         from scipy import linalg  # slow to import, and the paper's model does without
 
-        neighbours, total = 6, float(variance.sum())
+        neighbours = _SERIES_NEIGHBOURS
+        negative = neighbours // 2
         points, weights = _spread(mode, neighbours)
-        points += neighbours // 2
-        size, share = int(points.max(initial=neighbours)) + 1, variance[:, None] / (total or 1)
-        if size > count + neighbours // 2:
+        points += negative
+        grid_points = int(points.max(initial=neighbours)) + 1
+        if grid_points > count + negative:
             raise ValueError(f"{count} instants are too few for these tones")
-        covariance = np.zeros((neighbours, size))
+
+        total = float(variance.sum())
+        share = variance[:, None] / (total or 1)
+        covariance = np.zeros((neighbours, grid_points))
         for distance, diagonal in enumerate(covariance):
             products = share * weights[:, distance:] * weights[:, : neighbours - distance]
             np.add.at(diagonal, points[:, : neighbours - distance].ravel(), products.ravel())
         covariance[0] = covariance[0] * (1 + 1e-10) + 1e-200  # a lone tone makes it singular
-        factor = linalg.cholesky_banded(covariance, lower=True)
-        envelope = _envelope((np.arange(-2, count + 2) - count // 2) / count, neighbours)
-        gain = (1 / envelope).astype(np.float32)
-        return cls(math.sqrt(total), factor, neighbours // 2, 2 * count, count, gain)
+
+        time = (np.arange(-2, count + 2) - count // 2) / count
+        return cls(
+            rms=math.sqrt(total),
+            factor=linalg.cholesky_banded(covariance, lower=True),
+            negative=negative,
+            period=2 * count,
+            count=count,
+            gain=(1 / _envelope(time, neighbours)).astype(np.float32),
+        )
 
     @classmethod
     def of_modes(cls, power: Floats) -> Self:
-        """For periodic errors with this `power`, in the order of the DFT."""
-        count, total = power.size, float(power.sum())
-        variance = np.bincount(np.minimum(np.arange(count), count - np.arange(count)), power)
+        """Return the map for a periodic series with this `power`, in the order of the DFT."""
+        count = power.size
+        total = float(power.sum())
+        index = np.arange(count)
+        variance = np.bincount(np.minimum(index, count - index), power)  # of m and −m together
         factor = np.sqrt(variance / (total or 1))[None]
-        return cls(math.sqrt(total), factor, 0, count, count, None)
+        return cls(math.sqrt(total), factor, negative=0, period=count, count=count, gain=None)
 
     @property
     def size(self) -> int:
         """The number of normals behind one series."""
         return 2 * int(self.factor.shape[1])
 
+    @property
+    def _before_centre(self) -> int:
+        """The number of instants before the observation's middle, which is the FFT's time 0."""
+        return self.count // 2 + 2
+
     def for_mean(self, repeating: Floats) -> Floats:
         """Repeat the last axis over all instants, weighted so that a sum over them is a mean."""
         inside = np.tile(repeating / self.count, self.count // repeating.shape[-1])
         if self.gain is None:
             return inside
-        whole = np.concatenate([inside[..., -2:], inside, inside[..., :2]], axis=-1)
-        whole[..., :4] *= _END_WEIGHTS
-        whole[..., -4:] *= _END_WEIGHTS[::-1]
-        return whole
+        weights = np.concatenate([inside[..., -2:], inside, inside[..., :2]], axis=-1)
+        weights[..., :4] *= _END_WEIGHTS
+        weights[..., -4:] *= _END_WEIGHTS[::-1]
+        return weights
 
     @cached_property
-    def _bands(self) -> tuple[Singles, Singles]:
-        """The diagonals of the factor, and those of its transpose."""
-        # Numbers that single precision would turn into subnormals are slow, and do not matter.
-        columns = np.where(np.abs(self.factor) > 1e-15, self.factor, 0).astype(np.float32)
-        rows = np.array([np.roll(diagonal, d) for d, diagonal in enumerate(columns)][::-1])
-        return np.repeat(rows, 2, axis=1), np.repeat(columns, 2, axis=1)
+    def _diagonals(self) -> tuple[Singles, Singles]:
+        """The diagonals of the `factor` and those of its transpose, for `_band_product`."""
+        is_large = np.abs(self.factor) > _SMALLEST_SINGLE
+        by_column = np.where(is_large, self.factor, 0).astype(np.float32)
+        by_row = [np.roll(diagonal, distance) for distance, diagonal in enumerate(by_column)]
+        return np.repeat(by_row[::-1], 2, axis=1), np.repeat(by_column, 2, axis=1)
 
     def series(self, normals: Singles) -> Singles:
-        """L ξ along the last axis."""
-        from scipy import fft
+        """Return L ξ for the `normals` ξ (..., size), with the instants along the last axis."""
+        from scipy import fft  # slow to import
 
-        grid = _band_product(self._bands[0], normals, len(self.factor) - 1).view(np.complex64)
-        below, above = grid[..., : self.negative], grid[..., self.negative :]
-        above[..., self.negative : 0 : -1] += below.conj()  # only the real part is kept
-        above[..., 0] *= 2  # the real FFT counts all other frequencies twice
-        if 2 * (above.shape[-1] - 1) == self.period:
-            above[..., -1] *= 2
-        above *= 0.5
-        whole = fft.irfft(above, self.period, norm="forward")
+        diagonals, _ = self._diagonals
+        grid = _band_product(diagonals, normals, len(self.factor) - 1).view(np.complex64)
+        # Only the real part is kept, so a negative frequency adds to its mirror image.
+        positive = grid[..., self.negative :]
+        positive[..., self.negative : 0 : -1] += grid[..., : self.negative].conj()
+        positive[..., 0] *= 2  # the real FFT counts all other frequencies twice
+        if 2 * (positive.shape[-1] - 1) == self.period:
+            positive[..., -1] *= 2
+        positive *= 0.5
+        periodic = fft.irfft(positive, self.period, norm="forward")
         if self.gain is None:
-            return whole
-        before = self.count // 2 + 2  # the observation is centred on the FFT's first instant
-        centred = np.concatenate([whole[..., -before:], whole[..., : self.gain.size - before]], -1)
+            return periodic
+
+        before = self._before_centre
+        after = self.gain.size - before
+        centred = np.concatenate([periodic[..., -before:], periodic[..., :after]], axis=-1)
         centred *= self.gain
         return centred
 
     def transposed(self, series: Singles) -> Singles:
-        """Lᵀ x along the last axis."""
-        from scipy import fft
+        """Return Lᵀ x for the `series` x (..., instants), shape (..., size)."""
+        from scipy import fft  # slow to import
 
-        whole = series
+        periodic = series
         if self.gain is not None:
-            whole, before = (
-                np.zeros((*series.shape[:-1], self.period), np.float32),
-                self.count // 2 + 2,
-            )
-            np.multiply(series[..., :before], self.gain[:before], out=whole[..., -before:])
-            np.multiply(
-                series[..., before:], self.gain[before:], out=whole[..., : self.gain.size - before]
-            )
-        grid = fft.rfft(whole)[..., : self.size // 2 - self.negative]
+            before = self._before_centre
+            after = self.gain.size - before
+            periodic = np.zeros((*series.shape[:-1], self.period), np.float32)
+            np.multiply(series[..., :before], self.gain[:before], out=periodic[..., -before:])
+            np.multiply(series[..., before:], self.gain[before:], out=periodic[..., :after])
+        grid = fft.rfft(periodic)[..., : self.size // 2 - self.negative]
         if self.negative:
             grid = np.concatenate([grid[..., self.negative : 0 : -1].conj(), grid], axis=-1)
-        return _band_product(self._bands[1], grid.view(np.float32), 0)
+        _, diagonals = self._diagonals
+        return _band_product(diagonals, grid.view(np.float32), 0)
