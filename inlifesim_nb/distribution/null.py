@@ -6,136 +6,83 @@
 __all__ = ['null_distribution_rounds', 'null_distribution']
 
 # %% ../../nbs/internals/distribution/null.ipynb #75315ca4
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ..core.types import Floats
-from .blocks import block_solution
-from .discretisation import slowest_modes
-from inlifesim_nb.distribution.eigenspectrum import (
-    CAREFUL,
-    NO_EIGENVALUES,
-    Eigenspectrum,
-    Tolerance,
-    joined_eigenvalues,
-    variance_of,
-)
+from .combination import SolvedPart, combined_distribution
+from .eigenspectrum import CAREFUL, Eigenspectrum, Tolerance
 from .form import QuadraticForm
-from .iterative import general_solutions
 from .parts import independent_parts
+from .routes import route_for
 from ..noise.process import PerturbationProcess
-from ..noise.spectra import PeriodicProcess
-from ..stats.generalised_chi2 import EstimatedChi2, GeneralisedChi2
-from ..stats.lanczos import Eigenvalues
+from ..stats.generalised_chi2 import EstimatedChi2
 
 # %% ../../nbs/internals/distribution/null.ipynb #8885fd14
-_LARGEST_BLOCK = 512
-_MINOR_SHARE = 1e-4  # of Σ s⁴
-
-
-def _solutions(part: QuadraticForm, effort: Tolerance) -> Iterator[Eigenspectrum]:
-    """Ever better solutions of one part, by the route that suits it."""
-    if isinstance(part.process, PeriodicProcess) and len(part.weighting) == 1:
-        is_small = part.rows.size * part.weighting.shape[-1] <= _LARGEST_BLOCK
-        slow = part if is_small else slowest_modes(part)
-        if slow.rows.size * slow.weighting.shape[-1] <= _LARGEST_BLOCK:
-            return iter([block_solution(slow)])
-    return general_solutions(part, effort)
-
-
-def _completed(found: Eigenvalues, form: QuadraticForm) -> Eigenvalues:
-    """`found`, with exactly the variance of `form`."""
-    held = variance_of(found, form).sum()
-    if held > form.variance * (1 - 1e-10):
-        return replace(found, values=found.values * math.sqrt(form.variance / held))
-    # What is missing lies in the modes that were dropped: about a million small products.
-    size, count = math.sqrt((form.variance - held) / 1e6), 1e6
-    values = np.array([size, -size] if form.is_symmetric else [size])
-    return joined_eigenvalues(
-        found, Eigenvalues(values, np.full(values.size, count), np.ones(values.size))
-    )
+_NEGLIGIBLE_PART = 1e-4  # of the sum of fourth powers; a part with less cannot shape the tail
+_DOMINANT_ERROR = 2  # beside a part with this many times their error, the others hardly count
 
 
 @dataclass(eq=False)
-class _Solved:
-    """The best `solution` of a part so far, and the `factors` with which that part occurs."""
+class _PartEstimate:
+    """What is known so far of one independent part.
 
-    rounds: Iterator[Eigenspectrum]
-    solution: Eigenspectrum
-    factors: Floats
+    Attributes:
+        best: The best eigenspectrum so far, with the factors of the part's copies.
+        further_rounds: The better eigenspectra, each of which is computed when it is asked for.
+    """
 
-    @property
-    def fourth_powers(self) -> Floats:
-        found = self.solution.quadratic
-        return np.asarray(found.counts * found.values**4 * (self.factors**4).sum())
+    best: SolvedPart
+    further_rounds: Iterator[Eigenspectrum]
+
+    def improve(self) -> bool:
+        """Move on to the next eigenspectrum, and return whether there was one."""
+        eigenspectrum = next(self.further_rounds, None)
+        if eigenspectrum is None:
+            return False
+        self.best = replace(self.best, eigenspectrum=eigenspectrum)
+        return True
 
 
-def _law(form: QuadraticForm, shot_variance: float, solved: list[_Solved]) -> EstimatedChi2:
-    sets, nodes, linear = [NO_EIGENVALUES], [np.zeros(0)], [np.zeros(0)]
-    for part in solved:
-        solution, factors = (
-            part.solution,
-            part.factors if form.is_symmetric else np.abs(part.factors),
-        )
-        sets += [replace(solution.quadratic, values=solution.quadratic.values * x) for x in factors]
-        nodes.append((solution.nodes * factors[:, None]).ravel())
-        linear.append(solution.linear.ravel())
-    found = _completed(joined_eigenvalues(*sets), form) if form.variance else sets[0]
-
-    # The linear term is Gaussian, as far as no product shares its errors.
-    driven = np.concatenate(linear)
-    if driven.sum() > form.linear_variance:
-        driven *= form.linear_variance / driven.sum()
-    gaussian = shot_variance + max(form.linear_variance - float(driven.sum()), 0)
-    acts = driven > 1e-12 * driven.sum()
-    values = np.append(found.values, np.concatenate(nodes)[acts])
-    counts, relative_error = (
-        np.append(x, np.zeros(acts.sum())) for x in (found.counts, found.relative_error)
-    )
-    driven = np.append(np.zeros(found.values.size), driven[acts])
-    if form.is_symmetric:
-        return EstimatedChi2(gaussian, values, counts, driven, relative_error)
-    law = GeneralisedChi2.of_products(gaussian, values, counts, driven)
-    return EstimatedChi2(
-        gaussian,
-        law.eigenvalues,
-        law.multiplicities,
-        law.linear_variances,
-        np.tile(relative_error, 2),
-    )
+def _first_estimates(form: QuadraticForm, tolerance: Tolerance) -> list[_PartEstimate]:
+    """Return the first estimate for each part of a `form` that is strong enough to matter."""
+    route = route_for(form.process)
+    estimates = []
+    fourth_powers_so_far = 0.0
+    for part in independent_parts(form):  # the strongest come first
+        # The fourth powers of a part add up to no more than about its variance squared.
+        if part.total_variance**2 > _NEGLIGIBLE_PART * fourth_powers_so_far:
+            rounds = route.eigenspectra(part.form, tolerance)
+            solved = SolvedPart(eigenspectrum=next(rounds), factors=part.factors)
+            estimates.append(_PartEstimate(best=solved, further_rounds=rounds))
+            fourth_powers_so_far += solved.fourth_powers.sum()
+    return estimates
 
 
 def null_distribution_rounds(
-    form: QuadraticForm, shot_variance: float, effort: Tolerance = CAREFUL
+    form: QuadraticForm, shot_variance: float, tolerance: Tolerance = CAREFUL
 ) -> Iterator[EstimatedChi2]:
-    """The distribution of a `form` plus Gaussian shot noise, in rounds of growing accuracy."""
-    if form.linear_variance < effort.neglected * form.variance:
-        effort = replace(effort, with_drives=False)
-    solved: list[_Solved] = []
-    for part, factors in independent_parts(form):
-        # A part holds no more Σ s⁴ than its squared variance, so a faint one need not be solved.
-        known = sum(x.fourth_powers.sum() for x in solved)
-        if (part.variance * (factors @ factors)) ** 2 > _MINOR_SHARE * known:
-            rounds = _solutions(part, effort)
-            solved.append(_Solved(rounds, next(rounds), factors))
-    yield _law(form, shot_variance, solved)
+    """Yield ever more accurate distributions of a `form` plus Gaussian shot noise.
 
-    unfinished = solved.copy()
-    while unfinished:
-        worst = max(unfinished, key=lambda x: x.fourth_powers @ x.solution.quadratic.relative_error)
-        if better := next(worst.rounds, None):
-            worst.solution = better
-            yield _law(form, shot_variance, solved)
-        else:
-            unfinished.remove(worst)
-            doubts = [
-                x.fourth_powers @ x.solution.quadratic.relative_error for x in (worst, *unfinished)
-            ]
-            if doubts[0] > 2 * sum(doubts[1:]):  # no other part can help
-                return
+    There is always a first one, and no other if it is exact. The `shot_variance` is in (ph/s)².
+    """
+    if form.linear_variance < tolerance.neglected_share * form.variance:
+        tolerance = replace(tolerance, resolves_linear_term=False)
+    estimates = _first_estimates(form, tolerance)
+    yield combined_distribution(form, shot_variance, [x.best for x in estimates])
+
+    improvable = estimates.copy()
+    while improvable:
+        least_certain = max(improvable, key=lambda x: x.best.fourth_power_error)
+        if least_certain.improve():
+            yield combined_distribution(form, shot_variance, [x.best for x in estimates])
+            continue
+
+        # This part's error is here to stay. If it dominates, work on the others cannot help.
+        improvable.remove(least_certain)
+        error_of_others = sum(x.best.fourth_power_error for x in improvable)
+        if least_certain.best.fourth_power_error > _DOMINANT_ERROR * error_of_others:
+            return
 
 
 def null_distribution(
@@ -146,6 +93,16 @@ def null_distribution(
     shot_variance: float,
     is_conjugate: bool,
 ) -> EstimatedChi2:
-    """The distribution of a filter's output when there is no planet. See `QuadraticForm.of_filter`."""
+    """Return the distribution of a filter's output in ph/s when there is no planet.
+
+    Args:
+        gradient: The first derivatives of each channel's rate in ph/s by the perturbations at
+            10 µm, shape (channels, 3, collectors).
+        hessian: The second derivatives, shape (channels, 3, 3, collectors, collectors).
+        weights: The filter over one rotation, shape (channels, exposures).
+        process: The random process of the perturbations, which all channels share.
+        shot_variance: The variance of the shot noise under the filter, in (ph/s)².
+        is_conjugate: Whether only δφ and δa δφ have coefficients.
+    """
     form = QuadraticForm.of_filter(gradient, hessian, weights, process, is_conjugate)
     return EstimatedChi2.precise(null_distribution_rounds(form, shot_variance))

@@ -10,33 +10,42 @@ import numpy as np
 
 from ..core.fourier import to_series
 from ..core.matrices import principal_factor
-from ..core.types import Floats
+from ..core.types import Floats, Indices
+from .noise_model import NoiseModel
 from .planet import PlanetForecast
-from ..noise.continuous.stationary import StationaryProcess
-from ..noise.spectra import PeriodicProcess
+from ..noise.variance import BackgroundNoise
 from ..optics.response import Coherence
-from ..simulation.fine_grid import FineGrid
-from ..simulation.timeseries import Experiment
+from ..simulation.experiment import Experiment, SmoothTerm
+from ..simulation.grids import PerturbationGrid, grids_for
 
 # %% ../../nbs/internals/forecast/experiment.ipynb #f43a34c2
 MOST_COUNTS = 1e13  # beyond, NumPy's Poisson sampler loses digits
 
 
-def _drawn_errors(
-    observation: PlanetForecast,
-) -> tuple[PeriodicProcess | FineGrid, Floats, list[tuple[int, Floats]]]:
-    """The errors as they are drawn, the variance that this holds, and the `Experiment.smooth`."""
-    errors, noise = observation.noise_model.process, observation.matched_filters.noise
-    if isinstance(errors, PeriodicProcess):
-        return errors, errors.power.sum(axis=1), []
-    assert isinstance(errors, StationaryProcess)
-    terms, shared = np.flatnonzero(noise.orders < 3), noise.between_channels(0)
-    grid = FineGrid.of(errors, noise.products[terms])
-    smooth = [(int(noise.orders[term]), principal_factor(shared[term])) for term in terms]
-    return grid, np.array([x.rms**2 for x in grid.synthesisers]), smooth
+def _smooth_terms(
+    grid: PerturbationGrid, noise: BackgroundNoise, terms: Indices
+) -> list[SmoothTerm]:
+    """Return what the `grid` leaves out of these `terms` of the `noise`."""
+    if not len(grid.smooth_power):
+        return []
+    covariance = noise.between_channels(0)
+    return [
+        SmoothTerm(int(noise.orders[term]), power, mixing=principal_factor(covariance[term]))
+        for term, power in zip(terms, grid.smooth_power, strict=True)
+    ]
+
+
+def _fast_covariance(noise_model: NoiseModel, grid: PerturbationGrid) -> Floats:
+    """Return the covariance of the perturbations beyond the `grid`: (3, collectors, collectors)."""
+    fast_variance = np.maximum(noise_model.process.variance - grid.drawn_variance, 0)
+    mixing = noise_model.setup.mixing
+    if mixing is None:
+        return fast_variance[:, None, None] * np.eye(len(noise_model.nuller.positions))
+    return fast_variance[:, None, None] * (mixing @ mixing.mT)
 
 
 def _bin_mixing(correlation: Floats | None) -> Floats | None:
+    """Return a root of each kind's `correlation` between bins, padded to (3, bins, series)."""
     if correlation is None:
         return None
     factors = [principal_factor(matrix) for matrix in correlation]
@@ -44,50 +53,65 @@ def _bin_mixing(correlation: Floats | None) -> Floats | None:
     return np.array([np.pad(x, [(0, 0), (0, series - x.shape[1])]) for x in factors])
 
 
+def _total_sky(noise_model: NoiseModel, zodi: float) -> Coherence:
+    """Return the sum of all backgrounds in each channel, with so many `zodi` of dust."""
+    levels = noise_model.levels(np.array([zodi]))[0]
+    level_of = dict(zip(noise_model.leak.sources, levels, strict=True))
+    flux = sum(level_of[name] * light.flux for name, light in noise_model.sky.items())
+    loss = sum(level_of[name] * light.loss for name, light in noise_model.sky.items())
+    pairs = len(noise_model.nuller.combiner)  # every pair of outputs sees the same sky
+    return Coherence(np.tile(flux, pairs), np.tile(loss, (pairs, 1, 1)))
+
+
+def _static_polarization(noise_model: NoiseModel) -> Floats:
+    """Return the static polarization angle of each beam in rad, shape (channels, collectors)."""
+    nuller = noise_model.nuller
+    angles = nuller.polarization_at(noise_model.bins.wavelength)
+    if angles is None:
+        return np.zeros((noise_model.wavelength.size, len(nuller.positions)))
+    return np.tile(angles, (len(nuller.combiner), 1))
+
+
 def experiment_of(
-    observation: PlanetForecast, names: tuple[str, ...], model: str, keep: bool
+    forecast: PlanetForecast, names: tuple[str, ...], model: str, keep: bool
 ) -> Experiment:
-    """What it takes to draw an `observation`, and to apply the filters of these `names`."""
-    noise_model, detection, setup = (
-        observation.noise_model,
-        observation.matched_filters,
-        observation.setup,
-    )
-    per_rotation, pairs = setup.sampling.per_rotation, len(noise_model.nuller.combiner)
-    levels = dict(
-        zip(
-            noise_model.leak.sources,
-            noise_model.levels(np.array([setup.star.zodi]))[0],
-            strict=True,
-        )
-    )
-    flux, loss = (
-        np.concatenate(
-            [sum(levels[k] * getattr(light, part) for k, light in noise_model.sky.items())] * pairs
-        )
-        for part in ("flux", "loss")
-    )
-    filters = np.concatenate([getattr(detection, name).harmonics for name in names])
-    wavelength, collectors = noise_model.bins.wavelength, len(noise_model.nuller.positions)
-    mixing = np.array([np.eye(collectors)] * 3) if setup.mixing is None else setup.mixing
-    errors, drawn, smooth = _drawn_errors(observation)
-    angles = noise_model.nuller.polarization_at(wavelength)
+    """Return all that it takes to draw the observation of a `forecast` at random.
+
+    Args:
+        forecast: The planet, and the noise of its star.
+        names: The filters to apply, from `FILTERS`.
+        model: "taylor" for the second-order expansion, or "unexpanded" for the full intensity.
+        keep: Whether to return every exposure.
+    """
+    setup = forecast.setup
+    noise_model = forecast.noise_model
+    matched_filters = forecast.matched_filters
+    noise = matched_filters.noise
+    per_rotation = setup.sampling.per_rotation
+
+    expanded_terms = np.flatnonzero(noise.orders < 3)
+    grid = grids_for(noise_model.process).for_exposures(noise.products[expanded_terms])
+    combiner = noise_model.nuller.weights_at(noise_model.bins.wavelength).swapaxes(1, 2)
+    gradient, hessian = noise_model.coefficients(setup.star.zodi)
+    filters = np.concatenate([matched_filters.filter(name).harmonics for name in names])
     return Experiment(
-        errors,
-        np.maximum(noise_model.process.variance - drawn, 0)[:, None, None] * (mixing @ mixing.mT),
-        setup.mixing,
-        _bin_mixing(noise_model.correlation),
-        smooth,
-        noise_model.process.scaling(noise_model.wavelength),
-        noise_model.nuller.weights_at(wavelength).swapaxes(1, 2).reshape(-1, 2, collectors),
-        np.zeros((flux.size, collectors)) if angles is None else np.tile(angles, (pairs, 1)),
-        Coherence(flux, loss),
-        setup.dark_current,
-        detection.noise.instrumental[0] * detection.duration / 2,
-        *noise_model.coefficients(setup.star.zodi),
-        planet=observation.rates[:, 0],
-        templates=to_series(detection.signal.template[0], per_rotation),
+        grid=grid,
+        smooth_terms=_smooth_terms(grid, noise, expanded_terms),
+        fast_covariance=_fast_covariance(noise_model, grid),
+        collector_mixing=setup.mixing,
+        bin_mixing=_bin_mixing(noise_model.correlation),
+        scaling=noise_model.process.scaling(noise_model.wavelength),
+        combiner=combiner.reshape(-1, 2, combiner.shape[-1]),
+        polarization=_static_polarization(noise_model),
+        sky=_total_sky(noise_model, setup.star.zodi),
+        dark_current=setup.dark_current,
+        # A shot variance times the duration is the rate of both outputs together.
+        mean_leak=noise.instrumental[0] * matched_filters.duration / 2,
+        gradient=gradient,
+        hessian=hessian,
+        planet=forecast.rates[:, 0],
+        templates=to_series(matched_filters.signal.template[0], per_rotation),
         filters=to_series(filters, per_rotation),
-        unexpanded=model == "unexpanded",
-        keep_series=keep,
+        is_unexpanded=model == "unexpanded",
+        keeps_series=keep,
     )

@@ -22,7 +22,16 @@ from ..scenario.setup import Setup
 # %% ../../nbs/internals/forecast/planet.ipynb #375c2d46
 @dataclass(frozen=True, eq=False)
 class PlanetForecast:
-    """The planet of a `setup`, with its `flux` in each bin, against its `noise_model`."""
+    """The signal of a scenario's planet, and the noise against which it is seen.
+
+    Attributes:
+        setup: The scenario.
+        noise_model: The noise of the planet's star.
+        flux: The planet's flux in ph/s/m², shape (bins,).
+        rates: Its rates in ph/s in the left and the right output over one rotation, shape
+            (2, 1, channels, n).
+        matched_filters: The filters for this one planet, with their signals and variances.
+    """
 
     setup: Setup
     noise_model: NoiseModel
@@ -31,53 +40,80 @@ class PlanetForecast:
     matched_filters: MatchedFilters
 
     def exact_significance(self, name: str = "correlated") -> ExactSignificance:
-        """Of one of the `FILTERS`. For one channel, "correlated" is the matched filter."""
-        chosen = getattr(self.matched_filters, name)
-        return ExactSignificance(
-            float(chosen.signal[0]),
-            self.noise_model.null_distribution(chosen, 0, self.setup.star.zodi),
-        )
+        """Return the planet's significance under one of the `FILTERS`, with its true tails.
+
+        For a single channel, "correlated" is the matched filter.
+        """
+        linear_filter = self.matched_filters.filter(name)
+        distribution = self.noise_model.null_distribution(linear_filter, 0, self.setup.star.zodi)
+        return ExactSignificance(float(linear_filter.signal[0]), distribution)
 
     def by_source(self) -> dict[str, Floats]:
-        """The variance of each source, and their total, by kind of noise: shape (4, channels)."""
-        detection, noise_model = self.matched_filters, self.noise_model
-        noise, level = noise_model.noise, noise_model.levels(np.array([self.setup.star.zodi])).T
-        systematic = noise.systematic(detection.signal.template)
-        first, second = systematic.first_order * level**2, systematic.second_order * level**2
-        shot = noise.fundamental * level, noise.instrumental * level
-        kinds = np.array([*shot, first, second]).swapaxes(0, 1)
-        rows = dict(zip(noise_model.leak.sources, kinds, strict=True))
-        rows["planet"] = np.zeros_like(kinds[0])
-        rows["planet"][0] = detection.signal.rate[0] / detection.duration
-        first, second, _ = detection.systematic
-        total = (detection.fundamental, detection.noise.instrumental, first, second)
-        return {**rows, "total": np.concatenate(total)}
+        """Return the variances in (ph/s)² of each source, of the "planet", and the "total".
+
+        Each has the shape (4, channels). The rows are the fundamental shot noise, the instrumental
+        shot noise, and the systematic noise of first and of second order.
+        """
+        matched_filters = self.matched_filters
+        noise = self.noise_model.noise
+        levels = self.noise_model.levels(np.array([self.setup.star.zodi]))[0]
+        systematic = noise.systematic(matched_filters.signal.template)
+
+        variances = {}
+        for row, source in enumerate(self.noise_model.leak.sources):
+            variances[source] = np.array(
+                [
+                    noise.fundamental[row] * levels[row],
+                    noise.instrumental[row] * levels[row],
+                    systematic.first_order[row] * levels[row] ** 2,
+                    systematic.second_order[row] * levels[row] ** 2,
+                ]
+            )
+
+        planet_shot = matched_filters.signal.rate[0] / matched_filters.duration
+        no_noise = np.zeros_like(planet_shot)
+        variances["planet"] = np.array([planet_shot, no_noise, no_noise, no_noise])
+        # Sources see the same perturbations, so their systematic variances do not simply add.
+        variances["total"] = np.concatenate(
+            [
+                matched_filters.fundamental,
+                matched_filters.noise.instrumental,
+                matched_filters.systematic.first_order,
+                matched_filters.systematic.second_order,
+            ]
+        )
+        return variances
 
 
-def _observe(setup: Setup, nuller: Nuller, bins: Bins) -> PlanetForecast:
+def _forecast(setup: Setup, nuller: Nuller, bins: Bins) -> PlanetForecast:
+    """Return the forecast for the `setup`'s planet, in these `bins` of the `nuller`'s outputs."""
     refuse_companions(setup)
     check_size(setup, nuller, bins)
-    flux, separation = setup.planet.flux(bins), np.array([setup.planet.separation])
-    noise_model = build_noise_model(
-        setup, nuller, bins, process_for_planets(setup, bins, separation)
-    )
-    if flux @ noise_model.efficiency > (star := noise_model.sky["star"].flux.sum()):
-        raise outshines(setup, float(flux @ noise_model.efficiency / (star or 1e-300)))
+    flux = setup.planet.flux(bins)
+    separation = np.array([setup.planet.separation])
+    process = process_for_planets(setup, bins, separation)
+    noise_model = build_noise_model(setup, nuller, bins, process)
+
+    planet_flux = flux @ noise_model.efficiency
+    star_flux = noise_model.sky["star"].flux.sum()
+    if planet_flux > star_flux:
+        raise outshines(setup, float(planet_flux / (star_flux or 1e-300)))
+
     rates = noise_model.rates(separation, flux[None])
     return PlanetForecast(
-        setup,
-        noise_model,
-        flux,
-        rates,
-        noise_model.matched_filters(rates, np.array([setup.star.zodi])),
+        setup=setup,
+        noise_model=noise_model,
+        flux=flux,
+        rates=rates,
+        matched_filters=noise_model.matched_filters(rates, np.array([setup.star.zodi])),
     )
 
 
 def forecast_bin(setup: Setup) -> PlanetForecast:
-    """The one bin, in the chosen pair of outputs."""
-    return _observe(setup, setup.nuller.with_pair(setup.pair), setup.band)
+    """Return the forecast for the scenario's one bin, in its one pair of outputs."""
+    return _forecast(setup, setup.nuller.with_pair(setup.pair), setup.band)
 
 
 def forecast_waveband(setup: Setup) -> PlanetForecast:
-    """All bins of the spectrograph, in all pairs of outputs."""
-    return _observe(setup, setup.nuller, setup.waveband)
+    """Return the forecast for all bins of the spectrograph, in all pairs of outputs."""
+    return _forecast(setup, setup.nuller, setup.waveband)

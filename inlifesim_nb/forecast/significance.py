@@ -14,24 +14,31 @@ import numpy as np
 from ..stats.generalised_chi2 import EstimatedChi2, gaussian_equivalent
 
 # %% ../../nbs/internals/forecast/significance.ipynb #8dfba39c
-_LARGEST_DOUBT = 0.005  # of a significance
+_LARGEST_RELATIVE_ERROR = 0.005  # of a significance; that is the accuracy which we promise
 
 
 @dataclass(frozen=True, eq=False)
 class ExactSignificance:
-    """A filter's output for the planet, and the exact distribution of that output without it."""
+    """The significance of a planet, from the true tail of the noise under its filter.
+
+    Attributes:
+        signal: The filter's output for the planet, in ph/s.
+        null_distribution: The distribution of that output when there is no planet.
+    """
 
     signal: float
     null_distribution: EstimatedChi2
 
     @cached_property
     def log_false_positive_rate(self) -> float:
-        """The natural logarithm of α."""
-        return self.null_distribution.log_sf(self.signal) if self.signal > 0 else float(np.log(0.5))
+        """The natural logarithm of the chance α that noise alone exceeds the signal."""
+        if self.signal > 0:
+            return self.null_distribution.log_sf(self.signal)
+        return float(np.log(0.5))
 
     @property
     def significance(self) -> float:
-        """Φ⁻¹(1 − α)."""
+        """The S/N at which Gaussian noise has the same false-positive rate, Φ⁻¹(1 − α)."""
         return gaussian_equivalent(self.log_false_positive_rate) if self.signal > 0 else 0.0
 
     @cached_property
@@ -41,8 +48,8 @@ class ExactSignificance:
 
     @property
     def warnings(self) -> list[str]:
-        """If even the best estimate of the distribution leaves the significance in doubt."""
-        if self.significance_error <= _LARGEST_DOUBT * max(self.significance, 1):
+        """A message if the significance is less certain than promised, and otherwise none."""
+        if self.significance_error <= _LARGEST_RELATIVE_ERROR * max(self.significance, 1):
             return []
         return [
             f"the significance of {self.significance:.3g} σ is uncertain by "

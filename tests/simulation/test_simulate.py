@@ -1,4 +1,4 @@
-"""Simulations against the analytic variances and the exact law."""
+"""Simulations against the analytic variances and the exact distribution."""
 
 import numpy as np
 import pytest
@@ -48,7 +48,8 @@ FEW_BINS = {**BLACKBODY, **CLOSE_IN, "spectrograph": {"shortest": "6 um", "resol
 def test_variances_term_by_term(changes, model):
     budget = il.budget(changes)
     run = il.simulate(changes, 20_000 if changes else 4000, model=model, seed=5)
-    total, planet = budget.noise["total"], budget.noise["planet"]["total"]
+    total = budget.noise["total"]
+    planet = budget.noise["planet"]["total"]
     assert_mean(
         run.terms["shot"] ** 2, total["fundamental"] ** 2 + total["instrumental"] ** 2 - planet**2
     )
@@ -63,12 +64,12 @@ def test_variances_term_by_term(changes, model):
 @pytest.mark.parametrize("static_phase", [0, 0.0005])
 def test_kurtosis_and_tail_of_the_unexpanded_intensity(static_phase):
     changes = {**CLOSE_IN, **x_array(static_phase), "planet.radius": "0.1 Rearth"}
-    law = observed(changes).exact_significance().null_distribution
+    distribution = observed(changes).exact_significance().null_distribution
     noise = il.simulate(changes, 300_000, model="unexpanded", seed=2).noise
-    z = noise / np.sqrt(law.variance)
-    assert law.excess_kurtosis > 0.1
-    assert_mean(z**4 - 6 * z**2 + 3, law.excess_kurtosis)
-    assert_tail(noise, law)
+    z = noise / np.sqrt(distribution.variance)
+    assert distribution.excess_kurtosis > 0.1
+    assert_mean(z**4 - 6 * z**2 + 3, distribution.excess_kurtosis)
+    assert_tail(noise, distribution)
 
 
 def test_the_third_order_estimate_is_what_the_expansion_leaves_out():
@@ -87,7 +88,8 @@ def test_the_third_order_estimate_is_what_the_expansion_leaves_out():
 @pytest.mark.parametrize("array", [{}, {"array.layout": "kernel-5"}, x_array(0.001), AS_BUILT])
 def test_the_waveband_against_the_unexpanded_intensity(array):
     changes = {**FEW_BINS, **array, "planet.radius": "0.5 Rearth"}
-    result, observation = il.spectrum(changes), observed(changes, waveband=True)
+    result = il.spectrum(changes)
+    forecast = observed(changes, waveband=True)
     run = il.simulate(changes, 30_000, model="unexpanded", waveband=True, seed=4)
     assert result.t_correlated < 0.9 * result.t_independent < result.t_whitened
     for noise, planet, t in [
@@ -95,7 +97,7 @@ def test_the_waveband_against_the_unexpanded_intensity(array):
         (run.whitened["noise"], run.whitened["planet"], result.t_whitened),
     ]:
         assert_mean((noise / planet.mean()) ** 2, t**-2)
-    assert_tail(run.noise, observation.exact_significance().null_distribution)
+    assert_tail(run.noise, forecast.exact_significance().null_distribution)
     for i, j in [(0, 0), (0, 1), (1, 3), (0, -1), (1, -4)]:
         assert_mean(run.bins[:, i] * run.bins[:, j], result.covariance[i, j])
 
@@ -121,17 +123,16 @@ def test_variance_and_tails_in_continuous_time(sampling, extra, tmp_path):
         **extra,
         "observation.sampling": sampling,
     }
-    observation = observed({**changes, "planet.radius": "0.1 Rearth"})
+    forecast = observed({**changes, "planet.radius": "0.1 Rearth"})
     run = il.simulate(
         {**changes, "planet.radius": "0.1 Rearth"}, 12_000, model="unexpanded", seed=3
     )
-    law = observation.exact_significance().null_distribution
-    assert law.excess_kurtosis > 0.5
-    for order, variance in zip(
-        ("first_order", "second_order"), observation.matched_filters.systematic, strict=False
-    ):
-        assert_mean(run.terms[order] ** 2, variance[0, 0])
-    assert_tail(run.noise, law)
+    distribution = forecast.exact_significance().null_distribution
+    assert distribution.excess_kurtosis > 0.5
+    systematic = forecast.matched_filters.systematic
+    assert_mean(run.terms["first_order"] ** 2, systematic.first_order[0, 0])
+    assert_mean(run.terms["second_order"] ** 2, systematic.second_order[0, 0])
+    assert_tail(run.noise, distribution)
 
 
 @pytest.mark.slow
@@ -139,7 +140,8 @@ def test_the_covariance_between_bins_in_continuous_time(tmp_path):
     changes = {**FEW_BINS, **AS_BUILT, **lines("3.3 uHz", "7.9 uHz"), "planet.radius": "0.5 Rearth"}
     changes["perturbations.phase.slope"] = 0.3
     changes["perturbations.phase.cutoff"] = "1 mHz"
-    result, run = il.spectrum(changes), il.simulate(changes, 8000, waveband=True, seed=4)
+    result = il.spectrum(changes)
+    run = il.simulate(changes, 8000, waveband=True, seed=4)
     assert_mean((run.noise / run.planet.mean()) ** 2, result.t_correlated**-2)
     assert_mean((run.whitened["noise"] / run.whitened["planet"].mean()) ** 2, result.t_whitened**-2)
     for i, j in [(0, 0), (0, 1), (1, 3), (0, -1)]:
@@ -149,18 +151,17 @@ def test_the_covariance_between_bins_in_continuous_time(tmp_path):
 @pytest.mark.parametrize("model", ["taylor", "unexpanded"])
 @pytest.mark.parametrize("changes", [{}, both(slope=0.5)])
 def test_kept_series_are_the_ones_that_were_filtered(changes, model):
-    kept, plain = (
-        il.simulate(changes, draws=31, model=model, keep_series=keep) for keep in (True, False)
-    )
+    kept = il.simulate(changes, draws=31, model=model, keep_series=True)
+    plain = il.simulate(changes, draws=31, model=model)
     assert kept.series.shape == (31, 2325) and plain.series is None
     assert (kept.series * kept.template).mean(axis=1) == approx(kept.noise + kept.planet)
     assert kept.noise == approx(plain.noise, abs=1e-6 * plain.std)
 
 
 def test_a_seed_gives_one_result_on_any_number_of_threads():
-    one, three, other = (
-        il.simulate(draws=5001, seed=s, threads=n) for s, n in ((1, 1), (1, 3), (2, 3))
-    )
+    one = il.simulate(draws=5001, seed=1, threads=1)
+    three = il.simulate(draws=5001, seed=1, threads=3)
+    other = il.simulate(draws=5001, seed=2, threads=3)
     assert np.array_equal(one.noise, three.noise) and np.unique(one.noise).size == 5001
     assert not np.isin(one.noise, other.noise).any()
 
