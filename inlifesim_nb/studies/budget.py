@@ -7,42 +7,43 @@ __all__ = ['Budget', 'budget']
 
 # %% ../../nbs/internals/studies/budget.ipynb #4a9de889
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.checks import check_seed, warn
-from ..core.fourier import squared, to_series
+from ..core.fourier import to_series
 from ..core.result import Report, make_table
 from ..core.types import Floats
+from ..forecast.by_harmonic import budget_by_harmonic
 from ..forecast.planet import PlanetForecast, forecast_bin
 from ..forecast.validity import forecast_warnings
-from ..noise.process import make_process
 from ..noise.spectra import periodic_process
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from ..scenario.setup import KINDS
 from ..stats.direct import Correction, corrected
 from ..stats.twosample import check_mixture
-from .reporting import NOISE_KINDS, Significant
+from .reporting import NOISE_KINDS, SignificanceResult
 
 if TYPE_CHECKING:
     from astropy.table import Table
     from matplotlib.axes import Axes
 
-# %% ../../nbs/internals/studies/budget.ipynb #4c539a85
-_SAMPLES = 50  # the m of the paper
-
 # %% ../../nbs/internals/studies/budget.ipynb #4c4a5bcc
+_SAMPLES = 50  # of the two-sample test: the m of the paper
+_LARGEST_T_ALPHA = 1e12  # a larger S/N is capped before it is turned into T_N
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Budget(Significant):
+class Budget(SignificanceResult):
     """The noise budget of one bin. Rates are in ph/s, and noise is a standard deviation.
 
     Attributes:
         scenario: What was observed.
         signal: The planet's differential rate, rms over a rotation.
-        seed: Of `t_n`, the only random number here.
+        seed: The seed behind `t_n`, the only random number here.
     """
 
     scenario: Scenario
@@ -50,40 +51,46 @@ class Budget(Significant):
     seed: int
     _forecast: PlanetForecast
     _nu_for_t_n: float | None
-    _notes: tuple[str, ...]
+    _validity_warnings: tuple[str, ...]
 
     @cached_property
     def noise(self) -> dict[str, dict[str, float]]:
-        """By source, then by kind, as in ``noise["star"]["second_order"]``.
+        """The noise in ph/s by source, then by kind, as in ``noise["star"]["second_order"]``.
 
         Both levels have a ``"total"``. Systematic totals add the sources' coefficients, not their
         variances.
         """
         noise = {}
         for source, variances in self._forecast.by_source().items():
-            row = dict(zip(NOISE_KINDS, map(math.sqrt, variances[:, 0]), strict=True))
-            noise[source] = {**row, "total": math.hypot(*row.values())}
+            deviations = [math.sqrt(variance) for variance in variances[:, 0]]
+            noise[source] = dict(zip(NOISE_KINDS, deviations, strict=True))
+            noise[source]["total"] = math.hypot(*deviations)
         return noise
 
     @property
     def noise_total(self) -> float:
-        """All sources and kinds together."""
+        """The noise of all sources and kinds together, in ph/s."""
         return self.noise["total"]["total"]
 
     @property
     def t_alpha(self) -> float:
-        """Signal over noise. It is a significance only if the noise is Gaussian."""
+        """The signal over the noise. It is a significance only if the noise is Gaussian."""
         return float(self._forecast.matched_filters.t_alpha[0, 0])
 
     @property
     def imb_ratio(self) -> float:
         """The second-order noise over all the rest."""
-        *gaussian, second = (self.noise["total"][kind] for kind in NOISE_KINDS)
-        return second / math.hypot(*gaussian) if second else 0.0
+        total = self.noise["total"]
+        if total["second_order"] == 0:
+            return 0.0
+        gaussian = math.hypot(total["fundamental"], total["instrumental"], total["first_order"])
+        return total["second_order"] / gaussian
 
     @cached_property
     def _correction(self) -> Correction:
-        nu, t_alpha = self._nu_for_t_n or self.nu, min(self.t_alpha, 1e12)
+        """The paper's correction of `t_alpha` for an estimated variance and for heavy tails."""
+        nu = self.nu if self._nu_for_t_n is None else self._nu_for_t_n
+        t_alpha = min(self.t_alpha, _LARGEST_T_ALPHA)
         return corrected(t_alpha, nu, self.imb_ratio, _SAMPLES, self.seed)
 
     @property
@@ -91,62 +98,65 @@ class Budget(Significant):
         """The paper's T_N, with the variance estimated from 49 samples, on Student's scale."""
         return self._correction.t_n
 
-    def to_table(self) -> "Table":
-        """One row for each source, and one column for each kind of noise."""
-        kinds = {kind: [row[kind] for row in self.noise.values()] for kind in self.noise["total"]}
-        return make_table({"source": list(self.noise), **kinds}, dict.fromkeys(kinds, "ph/s"))
-
     @property
     def template(self) -> Floats:
-        """The planet's differential rate over one rotation, at unit rms."""
+        """The planet's differential rate in each exposure of one rotation, at unit rms."""
         per_rotation = self._forecast.setup.sampling.per_rotation
         return to_series(self._forecast.matched_filters.signal.template[0, 0], per_rotation)
 
+    def to_table(self) -> "Table":
+        """Return one row for each source, and one column for each kind of noise."""
+        kinds = list(self.noise["total"])
+        columns = {kind: [row[kind] for row in self.noise.values()] for kind in kinds}
+        return make_table({"source": list(self.noise), **columns}, dict.fromkeys(kinds, "ph/s"))
+
     def harmonics(self) -> "Table":
-        """Where in frequency the planet meets the systematic noise.
+        """Return a table of where in frequency the planet meets the systematic noise.
 
         One row for each harmonic of the rotation: its ``frequency``, the ``planet``'s share of its
         power, and the ``first_order`` and ``second_order`` variance of a filter that lies wholly
         at that harmonic. Their sums, weighted by ``planet``, are the budget's. In continuous
         time they lack the covariance between harmonics, which matters for drift and lines.
         """
-        setup, sampling = self._forecast.setup, self._forecast.setup.sampling
-        share = squared(self._forecast.matched_filters.signal.template[0, 0])
-        everywhere = make_process(setup.perturbations, sampling, share.size - 1)
-        noise_model = replace(self._forecast.noise_model, process=everywhere)
-        noise = noise_model.noise.mix(noise_model.levels(np.array([setup.star.zodi])))
-        first, second, _ = noise.by_order(
-            noise.coefficients[0] ** 2 * noise.spectra.power[noise.term].T
-        ).T
-        harmonic = np.arange(share.size)
+        by_harmonic = budget_by_harmonic(self._forecast)
         columns = {
-            "harmonic": harmonic,
-            "frequency": harmonic * sampling.rotations / sampling.duration,
+            "harmonic": by_harmonic.harmonic,
+            "frequency": by_harmonic.frequency,
+            "planet": by_harmonic.planet_share,
+            "first_order": by_harmonic.first_order,
+            "second_order": by_harmonic.second_order,
         }
-        columns |= {"planet": share, "first_order": first, "second_order": second}
-        return make_table(
-            columns, {"frequency": "Hz", "first_order": "ph2/s2", "second_order": "ph2/s2"}
-        )
+        units = {"frequency": "Hz", "first_order": "ph2/s2", "second_order": "ph2/s2"}
+        return make_table(columns, units)
 
     def psd(self) -> "Table":
-        """The one-sided PSD of each kind of error at 10 µm, on the modes of the observation."""
-        sampling = self._forecast.setup.sampling
-        power = periodic_process(self._forecast.setup.perturbations, sampling).power
-        mode = np.arange(1, sampling.count // 2 + 1)
-        columns = dict(zip(KINDS, 2 * power[:, mode] * sampling.duration, strict=True))
+        """Return the one-sided PSD of each perturbation at 10 µm, on the observation's modes."""
+        setup = self._forecast.setup
+        duration = setup.sampling.duration
+        modes = np.arange(1, setup.sampling.count // 2 + 1)
+        power = periodic_process(setup.perturbations, setup.sampling).power[:, modes]
+        # A one-sided density holds the modes of both signs, which lie 1 / duration apart.
+        densities = dict(zip(KINDS, 2 * power * duration, strict=True))
         units = {
             "frequency": "Hz",
             "amplitude": "1/Hz",
             "phase": "rad2/Hz",
             "polarization": "rad2/Hz",
         }
-        return make_table({"frequency": mode / sampling.duration, **columns}, units)
+        return make_table({"frequency": modes / duration, **densities}, units)
 
     def _summary(self) -> dict[str, Any]:
-        names = ("signal", "noise_total", "noise", "t_alpha", "imb_ratio")
-        estimated = {"t_n": self.t_n, "t_n_error": self._correction.t_n_error}
-        estimated["t_n_nu"] = self._correction.nu
-        return {name: getattr(self, name) for name in names} | self._law_summary() | estimated
+        return {
+            "signal": self.signal,
+            "noise_total": self.noise_total,
+            "noise": self.noise,
+            "t_alpha": self.t_alpha,
+            "imb_ratio": self.imb_ratio,
+            **self._significance_summary(),
+            "t_n": self.t_n,
+            "t_n_error": self._correction.t_n_error,
+            "t_n_nu": self._correction.nu,
+        }
 
     def _draw(self, ax: "Axes") -> None:
         from inlifesim_nb.plots import figures
@@ -156,35 +166,38 @@ class Budget(Significant):
 
     def _report(self) -> Report:
         setup = self._forecast.setup
-        title = (
-            f"Noise in ph/s at {setup.band.wavelength[0] * 1e6:g} µm, over {setup.sampling.count} "
-            f"exposures of {setup.sampling.exposure:.5g} s"
-        )
+        microns = setup.band.wavelength[0] * 1e6
+        exposures = f"{setup.sampling.count} exposures of {setup.sampling.exposure:.5g} s"
+        title = f"Noise in ph/s at {microns:g} µm, over {exposures}"
+
         header = ["source", *(kind.replace("_", " ") for kind in self.noise["total"])]
-        rows = [
-            [source.replace("_", " "), *(f"{x:.2e}" if x else "-" for x in row.values())]
-            for source, row in self.noise.items()
-        ]
-        chosen = f", ν = {self._nu_for_t_n:g}" if self._nu_for_t_n else ""
+        rows = []
+        for source, by_kind in self.noise.items():
+            cells = [f"{noise:.2e}" if noise else "-" for noise in by_kind.values()]
+            rows.append([source.replace("_", " "), *cells])
+
+        t_n_assumes = f"{_SAMPLES} samples"
+        if self._nu_for_t_n is not None:
+            t_n_assumes += f", ν = {self._nu_for_t_n:g}"
         facts = [
             ("planet signal", f"{self.signal:.2e} ph/s"),
             ("T_α = signal / noise", f"{self.t_alpha:.2f}"),
             ("second order / rest", f"{self.imb_ratio:.2f}"),
-            *self._law_facts(),
-            (f"T_N ({_SAMPLES} samples{chosen})", f"{self.t_n:.2f}"),
+            *self._significance_facts(),
+            (f"T_N ({t_n_assumes})", f"{self.t_n:.2f}"),
         ]
         return Report(title, header, rows, facts)
 
-
+# %% ../../nbs/internals/studies/budget.ipynb #71eccd26
 def budget(
     scenario: ScenarioLike = "earth-twin", *, nu: float | None = None, seed: int | None = 0
 ) -> Budget:
-    """The noise budget and the significance of a detection in the scenario's ``band``.
+    """Compute the noise budget and the significance of a detection in the scenario's ``band``.
 
     Args:
         scenario: A `Scenario`, a preset's name or a path.
         nu: The ν to use for `t_n` in place of the exact one. It affects nothing else.
-        seed: For the importance sampling behind `t_n`.
+        seed: The seed of the importance sampling behind `t_n`.
 
     Returns:
         A `Budget`, with the noise by source and by kind, the S/N and the significance.
@@ -194,12 +207,18 @@ def budget(
         >>> print(f"S/N {result.t_alpha:.1f}, significance {result.significance:.1f}")
         S/N 7.0, significance 7.0
     """
-    scenario, seed = Scenario.load(scenario), check_seed(seed)
-    nu = None if nu is None else check_mixture(nu, 0, _SAMPLES)[0]
-    observation = forecast_bin(setup_of(scenario))
-    signal, notes = (
-        float(observation.matched_filters.signal.rms[0, 0]),
-        forecast_warnings(observation),
+    scenario = Scenario.load(scenario)
+    seed = check_seed(seed)
+    if nu is not None:
+        nu, _, _ = check_mixture(nu, ratio=0, samples=_SAMPLES)
+    forecast = forecast_bin(setup_of(scenario))
+    warnings = forecast_warnings(forecast)
+    warn(warnings)
+    return Budget(
+        scenario=scenario,
+        signal=float(forecast.matched_filters.signal.rms[0, 0]),
+        seed=seed,
+        _forecast=forecast,
+        _nu_for_t_n=nu,
+        _validity_warnings=warnings,
     )
-    warn(notes)
-    return Budget(scenario, signal, seed, observation, nu, notes)

@@ -15,10 +15,13 @@ from astropy import units as u
 
 from ..core.checks import warn
 from ..core.result import Report, Result, make_table
+from inlifesim_nb.forecast.optical_response import (
+    background_derivatives,
+    map_offsets,
+    transmission_maps,
+)
 from ..forecast.planet import PlanetForecast, forecast_bin
 from ..forecast.validity import forecast_warnings
-from ..optics.differential import leakage
-from ..optics.response import transmission
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from ..scenario.setup import KINDS
 
@@ -27,23 +30,26 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/internals/studies/response.ipynb #375499a1
-_RATE = u.ph / u.s
-_PIXELS_PER_FRINGE, _FEWEST_PIXELS, _MOST_PIXELS = 12, 201, 1201
+_RATE_UNIT = u.ph / u.s
+# The left, bottom, width and height of the plot's other two panels, in units of the map's.
+_SIGNAL_PANEL = (1.32, 0, 1.05, 1)
+_HESSIAN_PANEL = (2.52, 0, 1, 1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Response(Result):
-    """What one pair of outputs makes of the sky and of its own errors, in the scenario's ``band``.
+    """What one pair of outputs makes of the sky and of perturbations, in the scenario's ``band``.
 
     Arrays are astropy Quantities. Positions are those of the array's own frame, in which the planet
     starts at its position angle from the x axis, and moves towards y.
 
     Attributes:
         scenario: What is observed.
-        errors: The name of each error, such as ``"phase_0"`` for the first collector's phase.
-        gradient: Of left minus right by each of the `errors`, for all backgrounds together. An
-            amplitude error is relative, the others are in rad, and all are those at the band's
-            own wavelength.
+        errors: The name of each perturbation, such as ``"phase_0"`` for the first collector's
+            phase.
+        gradient: The derivative of left minus right by each of the `errors`, for all backgrounds
+            together. An amplitude error is relative, the others are in rad, and all are those at
+            the band's own wavelength.
         hessian: The second derivatives, shape (errors, errors).
     """
 
@@ -58,34 +64,30 @@ class Response(Result):
     @property
     def angle(self) -> u.Quantity:
         """The rotation angle of each exposure."""
-        return np.linspace(0, 360, self._forecast.rates.shape[-1], endpoint=False) * u.deg
+        exposures = self._forecast.rates.shape[-1]
+        return np.linspace(0, 360, exposures, endpoint=False) * u.deg
 
     @property
     def left(self) -> u.Quantity:
         """The planet's photon rate in the left output at each `angle`."""
-        return self._forecast.rates[0, 0, 0] * _RATE
+        left, _ = self._forecast.rates
+        return left[0, 0] * _RATE_UNIT
 
     @property
     def right(self) -> u.Quantity:
-        """The same in the right output."""
-        return self._forecast.rates[1, 0, 0] * _RATE
+        """The planet's photon rate in the right output at each `angle`."""
+        _, right = self._forecast.rates
+        return right[0, 0] * _RATE_UNIT
 
     @property
     def signal(self) -> u.Quantity:
-        """`left` minus `right`."""
+        """The planet's differential rate at each `angle`, which is `left` minus `right`."""
         return self.left - self.right
 
     @cached_property
     def offset(self) -> u.Quantity:
         """The angles from the star along either axis of the maps, to beyond the planet."""
-        noise_model = self._forecast.noise_model
-        fringe = float(
-            noise_model.wavelength[0]
-            / (noise_model.nuller.baselines.max() or noise_model.nuller.diameter)
-        )
-        reach = max(1.5 * noise_model.setup.planet.separation, 2 * fringe)
-        pixels = np.clip(2 * reach / fringe * _PIXELS_PER_FRINGE, _FEWEST_PIXELS, _MOST_PIXELS)
-        return (np.linspace(-reach, reach, int(pixels) | 1) * u.rad).to(u.mas)
+        return (map_offsets(self._forecast.noise_model) * u.rad).to(u.mas)
 
     @cached_property
     def transmission(self) -> u.Quantity:
@@ -94,30 +96,29 @@ class Response(Result):
         A map is the detected rate per unit flux of a point source, so it is an area. It includes
         the efficiency, the field of view and static errors, at the band's centre.
         """
-        noise_model, along = self._forecast.noise_model, self.offset.to_value(u.rad)
-        nuller, wavelength = noise_model.nuller, noise_model.wavelength
-        sky = np.stack(np.meshgrid(along, along), axis=-1)
-        weights, turn = nuller.weights_at(wavelength)[0, :, 0], nuller.polarization_at(wavelength)
-        beams = [weights] if turn is None else [weights * np.cos(turn), weights * np.sin(turn)]
-        maps = sum(transmission(beam, nuller.positions, sky / wavelength) for beam in beams)
-        passed = nuller.passed(np.linalg.norm(sky, axis=-1).ravel(), wavelength)
-        return maps * passed.reshape(sky.shape[:2]) * noise_model.efficiency[0] * u.m**2
+        return transmission_maps(self._forecast.noise_model, self.offset.to_value(u.rad)) * u.m**2
 
     def to_table(self) -> "Table":
-        """One row for each exposure of a rotation."""
+        """Return one row for each exposure of a rotation."""
         return make_table(
-            {name: getattr(self, name) for name in ("angle", "left", "right", "signal")}
+            {"angle": self.angle, "left": self.left, "right": self.right, "signal": self.signal}
         )
 
     def coefficients(self) -> "Table":
-        """One row for each of the `errors`: its `gradient`, then its row of the `hessian`."""
-        rows = dict(zip(self.errors, self.hessian, strict=True))
-        return make_table({"error": self.errors, "gradient": self.gradient, **rows})
+        """Return a row for each of the `errors`: its `gradient`, then its row of the `hessian`."""
+        hessian_columns = dict(zip(self.errors, self.hessian, strict=True))  # it is symmetric
+        return make_table({"error": self.errors, "gradient": self.gradient, **hessian_columns})
 
     def _summary(self) -> dict[str, Any]:
-        rates = ("left", "right", "signal", "gradient", "hessian")
-        plain = {name: getattr(self, name).value for name in rates}
-        return {"angle_deg": self.angle.value, "errors": self.errors, **plain}
+        return {
+            "angle_deg": self.angle.value,
+            "errors": self.errors,
+            "left": self.left.value,
+            "right": self.right.value,
+            "signal": self.signal.value,
+            "gradient": self.gradient.value,
+            "hessian": self.hessian.value,
+        }
 
     def _draw(self, ax: "Axes") -> None:
         from inlifesim_nb.plots import figures
@@ -126,29 +127,31 @@ class Response(Result):
         separation = (self._forecast.setup.planet.separation * u.rad).to_value(u.mas)
         figures.transmission_map(ax, self.offset.value, left - right, separation)
         ax.set_anchor("W")
-        figures.planet_signal(
-            ax.inset_axes((1.32, 0, 1.05, 1)), self.angle.value, self.signal.value
-        )
-        figures.hessian(ax.inset_axes((2.52, 0, 1, 1)), self.hessian.value, KINDS)
+        figures.planet_signal(ax.inset_axes(_SIGNAL_PANEL), self.angle.value, self.signal.value)
+        figures.hessian(ax.inset_axes(_HESSIAN_PANEL), self.hessian.value, KINDS)
+
+    def _report_row(self, index: int) -> list[str]:
+        """Return a perturbation's name, gradient, largest second derivative and partner in that."""
+        slope = self.gradient.value[index]
+        curvatures = self.hessian.value[index]
+        partner = np.abs(curvatures).argmax()
+        row = [self.errors[index], f"{slope:.3e}" if slope else "-"]
+        if curvatures[partner] == 0:
+            return [*row, "-", "-"]
+        return [*row, f"{curvatures[partner]:.3e}", self.errors[partner]]
 
     def _report(self) -> Report:
-        rows = []
-        for name, slope, curvatures in zip(
-            self.errors, self.gradient.value, self.hessian.value, strict=True
-        ):
-            most = np.abs(curvatures).argmax()
-            largest = (
-                [f"{curvatures[most]:.3e}", self.errors[most]] if curvatures[most] else ["-", "-"]
-            )
-            rows.append([name, f"{slope:.3e}" if slope else "-", *largest])
         microns = self._forecast.noise_model.wavelength[0] * 1e6
-        title = f"Derivatives of left − right in ph/s at {microns:g} µm"
-        facts = [("planet signal, rms", f"{self.signal.value.std():.2e} ph/s")]
-        return Report(title, ("error", "gradient", "largest in the Hessian", "with"), rows, facts)
+        return Report(
+            title=f"Derivatives of left − right in ph/s at {microns:g} µm",
+            header=("error", "gradient", "largest in the Hessian", "with"),
+            rows=[self._report_row(index) for index in range(len(self.errors))],
+            facts=[("planet signal, rms", f"{self.signal.value.std():.2e} ph/s")],
+        )
 
-
+# %% ../../nbs/internals/studies/response.ipynb #912eb3d4
 def response(scenario: ScenarioLike = "earth-twin") -> Response:
-    """The transmission maps, the planet's signal, the gradient and the Hessian in one bin.
+    """Compute the transmission maps, the planet's signal, the gradient and the Hessian in one bin.
 
     Args:
         scenario: A `Scenario`, a preset's name or a path.
@@ -162,17 +165,19 @@ def response(scenario: ScenarioLike = "earth-twin") -> Response:
         phase_0 13.3 ph / s
     """
     scenario = Scenario.load(scenario)
-    observation = forecast_bin(setup := setup_of(scenario))
-    noise_model = observation.noise_model
-    leak = leakage(
-        noise_model.nuller, noise_model.sky, noise_model.wavelength
-    )  # by each collector's own errors
-    levels = noise_model.levels(np.array([setup.star.zodi]))[
-        0, : len(leak.sources)
-    ]  # not dark current
-    gradient, hessian = (np.tensordot(levels, x[:, 0], 1) for x in (leak.gradient, leak.hessian))
-    names = tuple(f"{kind}_{index}" for kind in KINDS for index in range(gradient.shape[-1]))
-    square = hessian.transpose(0, 2, 1, 3).reshape(len(names), len(names))
-    notes = forecast_warnings(observation)
-    warn(notes)
-    return Response(scenario, names, gradient.ravel() * _RATE, square * _RATE, observation, notes)
+    forecast = forecast_bin(setup_of(scenario))
+    gradient, hessian = background_derivatives(forecast.noise_model)
+    # One index runs over all perturbations: by kind, and within a kind by collector.
+    collectors = gradient.shape[-1]
+    names = tuple(f"{kind}_{collector}" for kind in KINDS for collector in range(collectors))
+    hessian = hessian.transpose(0, 2, 1, 3).reshape(len(names), len(names))
+    warnings = forecast_warnings(forecast)
+    warn(warnings)
+    return Response(
+        scenario=scenario,
+        errors=names,
+        gradient=gradient.ravel() * _RATE_UNIT,
+        hessian=hessian * _RATE_UNIT,
+        _forecast=forecast,
+        warnings=warnings,
+    )

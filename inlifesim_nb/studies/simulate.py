@@ -9,7 +9,7 @@ __all__ = ['Simulation', 'simulate']
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,11 +21,11 @@ from ..core.result import Report, Result, make_table
 from ..core.types import Floats, PathLike
 from ..forecast.experiment import MOST_COUNTS, experiment_of
 from ..forecast.planet import PlanetForecast, forecast_bin, forecast_waveband
-from ..forecast.significance import ExactSignificance
 from ..forecast.validity import forecast_warnings
 from ..noise.broadband import FILTERS
 from ..scenario.model import Scenario, ScenarioLike, setup_of
-from ..simulation.timeseries import simulate_chunk
+from ..simulation.timeseries import Experiment, simulate_chunk
+from ..stats.generalised_chi2 import EstimatedChi2
 from ..stats.qq import QQFit, qq_fit
 
 if TYPE_CHECKING:
@@ -33,6 +33,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/internals/studies/simulate.ipynb #53e12362
+_FEWEST_DRAWS_TO_FIT = 10
+_TAIL_POINTS = 25  # in the plot
+_LEAST_TAIL_REACH = 4  # in standard deviations; the plot goes further if a draw does
+
+
+class _TailRates(NamedTuple):
+    """Thresholds in standard deviations, with the counted and the exact rate of exceeding each."""
+
+    thresholds: Floats
+    counted: Floats
+    exact: Floats
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
     """The matched filter's output in ph/s for many observations.
@@ -42,18 +55,18 @@ class Simulation(Result):
     Attributes:
         scenario: What was observed.
         draws: The number of observations.
-        seed: Repeats the run.
+        seed: The seed that repeats the run.
         model: "taylor" or "unexpanded".
         terms: The output without the planet, by term, each of shape (draws,): ``shot``,
             ``first_order``, ``second_order`` and, if unexpanded, ``higher_order``.
         planet: What the planet adds, with its own shot noise, shape (draws,).
-        bins: Over the waveband: each channel's own filter output without the planet, shape
-            (draws, channels). Otherwise `None`.
-        whitened: Over the waveband: the whitening filter's ``noise`` and ``planet``, each of shape
-            (draws,). Otherwise `None`.
-        series: If kept: the differential rate in every exposure, planet included, shape (draws, N),
-            or (draws, channels, N) over the waveband. Otherwise `None`. In continuous time with
-            ideal sampling it holds no frequencies above Nyquist's.
+        bins: Each channel's own filter output without the planet, shape (draws, channels); `None`
+            unless the run is over the waveband.
+        whitened: The whitening filter's ``noise`` and ``planet``, each of shape (draws,); `None`
+            unless the run is over the waveband.
+        series: The differential rate in every exposure, planet included, shape (draws, N), or
+            (draws, channels, N) over the waveband; `None` unless it was kept. In continuous time
+            with ideal sampling it holds no frequencies above Nyquist's.
     """
 
     scenario: Scenario
@@ -76,122 +89,245 @@ class Simulation(Result):
     def template(self) -> Floats:
         """The template over the whole observation, shaped like one draw of `series`."""
         sampling = self._forecast.setup.sampling
-        once = to_series(self._forecast.matched_filters.signal.template[0], sampling.per_rotation)
-        return np.tile(once[0] if self.bins is None else once, sampling.rotations)
+        harmonics = self._forecast.matched_filters.signal.template[0]
+        one_rotation = to_series(harmonics, sampling.per_rotation)
+        if self.bins is None:  # a single bin has no axis of channels
+            one_rotation = one_rotation[0]
+        return np.tile(one_rotation, sampling.rotations)
 
     @property
     def mean(self) -> float:
-        """Of `noise`."""
+        """The mean of `noise` over the draws, in ph/s."""
         return float(self.noise.mean())
 
     @property
     def std(self) -> float:
-        """Of `noise`."""
+        """The standard deviation of `noise` over the draws, in ph/s."""
         return float(self.noise.std())
 
     @property
     def excess_kurtosis(self) -> float:
-        """Of `noise`; NaN if it is constant."""
-        if not self.std:
+        """The excess kurtosis of `noise` over the draws; NaN if the noise is constant."""
+        if self.std == 0:
             return math.nan
-        return float(np.mean(((self.noise - self.mean) / self.std) ** 4) - 3)
+        standardised = (self.noise - self.mean) / self.std
+        return float(np.mean(standardised**4) - 3)
 
     @cached_property
     def fit(self) -> QQFit | None:
         """The QQ fit to the second-order term; `None` without that term, or below ten draws."""
-        second = self.terms["second_order"]
-        return qq_fit(second) if self.draws >= 10 and np.ptp(second) else None
+        second_order = self.terms["second_order"]
+        if self.draws < _FEWEST_DRAWS_TO_FIT or np.ptp(second_order) == 0:
+            return None
+        return qq_fit(second_order)
 
     @property
     def nu_fit(self) -> float:
         """The fitted ν; infinite if a Gaussian fits best, NaN without a fit. It warns if unsure."""
-        warn(self.fit.warnings if self.fit else ())
-        return self.fit.nu if self.fit else math.nan
+        if self.fit is None:
+            return math.nan
+        warn(self.fit.warnings)
+        return self.fit.nu
 
     @property
     def r_squared(self) -> float:
-        """Of the fit."""
-        return self.fit.r_squared if self.fit else math.nan
+        """The coefficient of determination of the QQ `fit`; NaN without a fit."""
+        return math.nan if self.fit is None else self.fit.r_squared
 
     @cached_property
-    def _verdict(self) -> ExactSignificance:
-        return self._forecast.exact_significance()
+    def _null_distribution(self) -> EstimatedChi2:
+        """The exact distribution that `noise` is drawn from, to second order."""
+        return self._forecast.exact_significance().null_distribution
 
     @property
     def nu(self) -> float:
-        """The exact ν, for comparison."""
-        return self._verdict.null_distribution.nu
-
-    def _tails(self) -> tuple[Floats, Floats, Floats]:
-        """Thresholds in standard deviations, with the counted and the exact tail at each."""
-        law = self._verdict.null_distribution
-        deviation = math.sqrt(law.variance)
-        t = np.linspace(0, max(4, self.noise.max() / deviation), 25)
-        counted = [np.mean(self.noise > x) for x in t * deviation]
-        return t, np.array(counted), np.exp([law.log_sf(x) for x in t * deviation])
+        """The exact ν, for comparison with `nu_fit`."""
+        return self._null_distribution.nu
 
     @property
     def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
-        """Those of the scenario, and those of the fit."""
-        return forecast_warnings(self._forecast) + (self.fit.warnings if self.fit else ())
+        """Every way in which the scenario lies outside the model, or the fit is unsure."""
+        fit_warnings = () if self.fit is None else self.fit.warnings
+        return forecast_warnings(self._forecast) + fit_warnings
 
     def to_table(self) -> "Table":
-        """One row for each draw, with `bins` and `series` as array columns if there are any."""
+        """Return one row for each draw, with `bins` and `series` as array columns, if present."""
         columns = {**self.terms, "noise": self.noise, "planet": self.planet}
-        columns |= {f"whitened_{name}": x for name, x in (self.whitened or {}).items()}
-        columns |= {
-            k: x for k, x in (("bins", self.bins), ("series", self.series)) if x is not None
-        }
+        if self.whitened is not None:
+            columns["whitened_noise"] = self.whitened["noise"]
+            columns["whitened_planet"] = self.whitened["planet"]
+        if self.bins is not None:
+            columns["bins"] = self.bins
+        if self.series is not None:
+            columns["series"] = self.series
         return make_table(columns, dict.fromkeys(columns, "ph/s"))
 
     def _summary(self) -> dict[str, Any]:
-        names = ("draws", "seed", "model", "mean", "std", "excess_kurtosis", "r_squared", "nu")
         fit = self.fit
         return {
-            **{name: getattr(self, name) for name in names},
-            "nu_fit": fit and fit.nu,
-            "nu_fit_error": fit and fit.nu_error,
-            "nu_fit_is_resolved": bool(fit and fit.is_resolved),
+            "draws": self.draws,
+            "seed": self.seed,
+            "model": self.model,
+            "mean": self.mean,
+            "std": self.std,
+            "excess_kurtosis": self.excess_kurtosis,
+            "r_squared": self.r_squared,
+            "nu": self.nu,
+            "nu_fit": None if fit is None else fit.nu,
+            "nu_fit_error": None if fit is None else fit.nu_error,
+            "nu_fit_is_resolved": fit is not None and bool(fit.is_resolved),
             "std_by_term": {name: term.std() for name, term in self.terms.items()},
         }
+
+    def _tail_rates(self) -> _TailRates:
+        """Return the points of the plot, of which there are none if the noise is constant."""
+        if self.std == 0:
+            return _TailRates(thresholds=np.zeros(0), counted=np.zeros(0), exact=np.zeros(0))
+        deviation = math.sqrt(self._null_distribution.variance)
+        reach = max(_LEAST_TAIL_REACH, self.noise.max() / deviation)
+        thresholds = np.linspace(0, reach, _TAIL_POINTS)
+        levels = thresholds * deviation
+        return _TailRates(
+            thresholds=thresholds,
+            counted=np.array([np.mean(self.noise > level) for level in levels]),
+            exact=np.exp([self._null_distribution.log_sf(level) for level in levels]),
+        )
 
     def _draw(self, ax: "Axes") -> None:
         from inlifesim_nb.plots import figures
 
-        tails = self._tails() if self.std else (np.zeros(0),) * 3
-        figures.simulated_tails(ax, *tails, draws=self.draws, nu=self.nu)
+        rates = self._tail_rates()
+        figures.simulated_tails(
+            ax, rates.thresholds, rates.counted, rates.exact, draws=self.draws, nu=self.nu
+        )
+
+    def _analytic_variances(self) -> dict[str, float]:
+        """Return the variance in (ph/s)² that the budget expects of each term, and their total."""
+        filters = self._forecast.matched_filters
+        variances = filters.correlated.variances.of(0)
+        # The budget's shot noise holds the planet's own, which the simulation keeps apart.
+        channel_weights = (np.abs(filters.correlated.harmonics[0]) ** 2).sum(axis=1)
+        planet_shot = channel_weights @ filters.signal.rate[0] / filters.duration
+        by_term = {
+            "shot": variances.shot - planet_shot,
+            "first_order": variances.first_order,
+            "second_order": variances.second_order,
+        }
+        return {**by_term, "total": sum(by_term.values())}
+
+    def _describe_fit(self) -> str:
+        """Return the report's words on the fitted ν."""
+        if self.fit is None:
+            return "none"
+        if not self.fit.is_resolved:
+            return "cannot be told from a Gaussian"
+        return f"{self.fit.nu:.1f} ± {self.fit.nu_error:.1f}, r² = {self.r_squared:.6f}"
 
     def _report(self) -> Report:
-        detection = self._forecast.matched_filters
-        chosen = detection.correlated
-        own = (np.abs(chosen.harmonics[0]) ** 2).sum(axis=1) @ detection.signal.rate[0]
-        shot, first, second, _ = chosen.variances.of(0)
-        expected = {"shot": shot - own / detection.duration, "first_order": first}
-        expected["second_order"] = second
-        expected["total"] = sum(expected.values())
-        rows = [
-            (
-                name.replace("_", " "),
-                f"{term.std():.3e}",
-                f"{math.sqrt(max(expected[name], 0)):.3e}" if name in expected else "-",
-            )
-            for name, term in {**self.terms, "total": self.noise}.items()
-        ]
-        fitted = "none" if self.fit is None else "cannot be told from a Gaussian"
-        if self.fit and self.fit.is_resolved:
-            fitted = f"{self.fit.nu:.1f} ± {self.fit.nu_error:.1f}, r² = {self.r_squared:.6f}"
-        exact = self._verdict.null_distribution.excess_kurtosis if self.std else math.nan
+        variances = self._analytic_variances()
+        rows = []
+        for name, term in {**self.terms, "total": self.noise}.items():
+            analytic = "-"
+            if name in variances:
+                analytic = f"{math.sqrt(max(variances[name], 0)):.3e}"
+            rows.append([name.replace("_", " "), f"{term.std():.3e}", analytic])
+
+        exact_kurtosis = math.nan if self.std == 0 else self._null_distribution.excess_kurtosis
         facts = [
             ("mean", f"{self.mean:.2e} ph/s"),
-            ("excess kurtosis", f"{self.excess_kurtosis:.3f} (exact: {exact:.3f})"),
-            ("fitted ν", f"{fitted} (exact: {self.nu:.1f})"),
+            ("excess kurtosis", f"{self.excess_kurtosis:.3f} (exact: {exact_kurtosis:.3f})"),
+            ("fitted ν", f"{self._describe_fit()} (exact: {self.nu:.1f})"),
         ]
         title = f"Noise in ph/s of {self.draws} observations ({self.model} model, seed {self.seed})"
         return Report(title, ("term", "simulated", "analytic"), rows, facts)
 
+# %% ../../nbs/internals/studies/simulate.ipynb #25166fad
+_BYTES_PER_NUMBER = 8
+_NUMBERS_PER_DRAW = 16  # for the terms and the planet under each filter, and sums of them
+_WORK_ARRAYS = 32  # of the size of one draw's time series, where whole series are made
+_BYTES_PER_COST = 200  # that a thread needs for each unit of a draw's cost
+_COST_PER_CHUNK = 2**22  # changing it changes every seeded draw
+
+
+def _check_run_size(forecast: PlanetForecast, draws: int, model: str, keep_series: bool) -> None:
+    """Raise an `InputError` if the draws need too much memory, or too many photons are counted."""
+    sampling = forecast.setup.sampling
+    channels = forecast.noise_model.wavelength.size
+    series_size = channels * sampling.count
+
+    stored_per_draw = _NUMBERS_PER_DRAW + channels
+    what = f"{draws:g} draws"
+    if keep_series:
+        stored_per_draw += series_size
+        what = f"{draws:g} whole time series"
+    numbers = draws * stored_per_draw
+    if keep_series or model == "unexpanded":
+        numbers += _WORK_ARRAYS * series_size
+    check_memory(_BYTES_PER_NUMBER * numbers, what, "ask for fewer draws")
+
+    # The shot variance of a rate is the number of photons over the square of the duration.
+    photons = forecast.matched_filters.shot.max() * sampling.duration**2
+    if photons / sampling.per_rotation > MOST_COUNTS:
+        raise InputError(f"over {MOST_COUNTS:g} photons per rotation angle: shorten the exposure")
+
+
+def _cost_of_draw(forecast: PlanetForecast, experiment: Experiment, model: str) -> int:
+    """Return about how many numbers it takes to draw one observation."""
+    sampling = forecast.setup.sampling
+    channels = forecast.noise_model.wavelength.size
+    cost = experiment.instants * experiment.series + 8 * channels * sampling.per_rotation
+    has_fine_grid = experiment.instants > sampling.count
+    if model == "unexpanded" or has_fine_grid:  # each channel is then computed at every instant
+        cost += 4 * channels * experiment.instants
+    return cost
+
+
+def _draw_observations(
+    forecast: PlanetForecast,
+    *,
+    draws: int,
+    seed: int,
+    model: str,
+    waveband: bool,
+    keep_series: bool,
+    execution: Execution,
+) -> dict[str, Floats]:
+    """Return the arrays of `simulate_chunk` for all the `draws`, which are their first axis."""
+    filters = FILTERS if waveband else ("correlated",)
+    experiment = experiment_of(forecast, filters, model, keep_series)
+    cost = _cost_of_draw(forecast, experiment, model)
+    check_memory(_BYTES_PER_COST * cost, "each thread's errors", "use fewer exposures or bins")
+    chunk_size = 2 * max(1, _COST_PER_CHUNK // cost)  # observations are drawn in pairs
+    outputs: dict[str, Floats] = {}
+
+    def make_task(index: int) -> tuple[Experiment, int, int, int]:
+        remaining = draws - index * chunk_size
+        return experiment, seed, index, min(chunk_size, remaining)
+
+    def merge(index: int, chunk: Chunk) -> None:
+        for name, values in chunk.items():
+            if name not in outputs:
+                outputs[name] = np.empty((draws, *values.shape[1:]))
+            outputs[name][index * chunk_size : (index + 1) * chunk_size] = values
+
+    run_chunks(
+        simulate_chunk,
+        make_task,
+        math.ceil(draws / chunk_size),
+        merge,
+        inputs=(forecast.setup, waveband, model, keep_series, seed, draws),
+        execution=execution,
+        label="simulate",
+    )
+    return outputs
+
 # %% ../../nbs/internals/studies/simulate.ipynb #6275d1b2
 _MODELS = ("taylor", "unexpanded")
+_TERMS = ("shot", "first_order", "second_order", "higher_order")
 _MOST_DRAWS = 10**9
+# The column of each filter in the arrays that are drawn.
+_CORRELATED = FILTERS.index("correlated")
+_WHITENED = FILTERS.index("whitened")
 
 
 def simulate(
@@ -229,58 +365,47 @@ def simulate(
         >>> print(f"{run.noise.size} draws scatter by {run.std:.3f} ph/s")
         2000 draws scatter by 0.010 ph/s
     """
-    scenario, seed = Scenario.load(scenario), check_seed(seed)
+    scenario = Scenario.load(scenario)
+    seed = check_seed(seed)
     draws = check_count("draws", draws, 1, _MOST_DRAWS)
-    execution = Execution(threads, client, checkpoint, progress)
+    execution = Execution(threads=threads, client=client, checkpoint=checkpoint, progress=progress)
     if model not in _MODELS:
         raise InputError(f"model = {model!r}: wanted {' or '.join(_MODELS)}")
     setup = setup_of(scenario)
-    observation = forecast_waveband(setup) if waveband else forecast_bin(setup)
-    channels, sampling = observation.noise_model.wavelength.size, setup.sampling
-    stored = 16 + channels * (1 + sampling.count if keep_series else 1)
-    working = 32 * channels * sampling.count if keep_series or model == "unexpanded" else 0
-    what = f"{draws:g} {'whole time series' if keep_series else 'draws'}"
-    check_memory(8 * (draws * stored + working), what, "ask for fewer draws")
-    if (
-        observation.matched_filters.shot.max() * sampling.duration**2 / sampling.per_rotation
-        > MOST_COUNTS
-    ):
-        raise InputError(f"over {MOST_COUNTS:g} photons per rotation angle: shorten the exposure")
-    warn(forecast_warnings(observation))
+    forecast = forecast_waveband(setup) if waveband else forecast_bin(setup)
+    _check_run_size(forecast, draws, model, keep_series)
+    warn(forecast_warnings(forecast))
 
-    experiment = experiment_of(
-        observation, FILTERS if waveband else FILTERS[:1], model, keep_series
-    )
-    instants, series = experiment.instants, experiment.series
-    cost = instants * series + channels * sampling.per_rotation * 8
-    if model == "unexpanded" or instants > sampling.count:
-        cost += 4 * channels * instants
-    check_memory(200 * cost, "each thread's errors", "use fewer exposures or bins")
-    size, outputs = 2 * max(1, 2**22 // cost), {}
-
-    def merge(index: int, chunk: Chunk) -> None:
-        for name, values in chunk.items():
-            if name not in outputs:
-                outputs[name] = np.empty((draws, *values.shape[1:]))
-            outputs[name][index * size : (index + 1) * size] = values
-
-    run_chunks(
-        simulate_chunk,
-        lambda index: (experiment, seed, index, min(size, draws - index * size)),
-        math.ceil(draws / size),
-        merge,
-        inputs=(setup, waveband, model, keep_series, seed, draws),
+    outputs = _draw_observations(
+        forecast,
+        draws=draws,
+        seed=seed,
+        model=model,
+        waveband=waveband,
+        keep_series=keep_series,
         execution=execution,
-        label="simulate",
     )
-    planet, bins, kept = outputs.pop("planet"), outputs.pop("channels"), outputs.pop("series", None)
-    order = ("shot", "first_order", "second_order", "higher_order")
-    terms = {name: outputs[name][:, 0] for name in order if name in outputs}
-    result = (scenario, draws, seed, model, terms, planet[:, 0])
-    if not waveband:
-        return Simulation(*result, None, None, None if kept is None else kept[:, 0], observation)
-    whitened = {
-        "noise": np.sum([x[:, 1] for x in outputs.values()], axis=0),
-        "planet": planet[:, 1],
-    }
-    return Simulation(*result, bins, whitened, kept, observation)
+    terms = {name: outputs[name] for name in _TERMS if name in outputs}
+    series = outputs.get("series")
+    bins = None
+    whitened = None
+    if waveband:
+        bins = outputs["channels"]
+        whitened = {
+            "noise": np.sum([term[:, _WHITENED] for term in terms.values()], axis=0),
+            "planet": outputs["planet"][:, _WHITENED],
+        }
+    elif series is not None:
+        series = series[:, 0]  # a single bin has no axis of channels
+    return Simulation(
+        scenario=scenario,
+        draws=draws,
+        seed=seed,
+        model=model,
+        terms={name: term[:, _CORRELATED] for name, term in terms.items()},
+        planet=outputs["planet"][:, _CORRELATED],
+        bins=bins,
+        whitened=whitened,
+        series=series,
+        _forecast=forecast,
+    )

@@ -14,21 +14,33 @@ import numpy as np
 
 from ..core.checks import check_memory, warn
 from ..core.result import Report, make_table
-from ..core.types import Floats
+from ..core.types import Floats, Indices
 from ..forecast.planet import PlanetForecast, forecast_waveband
 from ..forecast.significance import ExactSignificance
 from ..forecast.validity import forecast_warnings
-from ..noise.broadband import STATISTICS, four_statistics
 from ..scenario.model import Scenario, ScenarioLike, setup_of
-from .reporting import NOISE_KINDS, WHITENING_CAVEAT, Significant, with_error
+from inlifesim_nb.studies.reporting import (
+    NOISE_KINDS,
+    WHITENING_CAVEAT,
+    SignificanceResult,
+    with_error,
+)
 
 if TYPE_CHECKING:
     from astropy.table import Table
     from matplotlib.axes import Axes
 
 # %% ../../nbs/internals/studies/spectrum.ipynb #154b780c
+_BYTES_PER_COVARIANCE = 40  # for each entry of the matrix, with its work arrays
+
+
+def _shot_noise(by_kind: dict[str, Floats]) -> Floats:
+    """Return the fundamental and the instrumental noise of one source, added in quadrature."""
+    return np.asarray(np.hypot(by_kind["fundamental"], by_kind["instrumental"]))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum(Significant):
+class Spectrum(SignificanceResult):
     """The budget of every channel: the bins of the first pair of outputs, then of the next.
 
     Arrays have one entry for each channel. Rates are in ph/s. `significance`, `nu` and the
@@ -38,11 +50,12 @@ class Spectrum(Significant):
 
     Attributes:
         scenario: What was observed.
-        t_photon: All channels combined, for a perfectly stable instrument.
+        t_photon: The S/N of all channels combined, for a perfectly stable instrument.
         t_independent: The channels' `t_alpha` in quadrature. It ignores their correlations.
-        t_correlated: What that same weighting achieves under the true covariance.
-        t_whitened: The best linear filter. It assumes that the wavelength scalings of the errors
-            are known exactly.
+        t_correlated: The S/N that the weighting of `t_independent` achieves under the true
+            covariance.
+        t_whitened: The S/N of the best linear filter. It assumes that the wavelength scalings of
+            the errors are known exactly.
     """
 
     scenario: Scenario
@@ -51,76 +64,91 @@ class Spectrum(Significant):
     t_correlated: float
     t_whitened: float
     _forecast: PlanetForecast
-    _notes: tuple[str, ...]
+    _validity_warnings: tuple[str, ...]
 
     @property
     def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
-        """Every way in which the result lies outside the model, or a significance is in doubt."""
-        return (*super().warnings, *self._whitened.warnings)
+        """Every way in which the result lies outside the model, or a significance is unsure."""
+        return (*super().warnings, *self._exact_whitened.warnings)
 
     @property
     def wavelength_um(self) -> Floats:
-        """The centre of each channel's bin."""
+        """The centre of each channel's bin, in µm."""
         return self._forecast.noise_model.wavelength * 1e6
 
     @property
     def width_um(self) -> Floats:
-        """The width of each channel's bin."""
-        return np.resize(self._forecast.noise_model.bins.width, self.wavelength_um.size) * 1e6
+        """The width of each channel's bin, in µm."""
+        channels = self.wavelength_um.size
+        return np.resize(self._forecast.noise_model.bins.width, channels) * 1e6
 
     @property
-    def pair(self) -> Any:
+    def pair(self) -> Indices:
         """Each channel's pair of outputs, counted from 1."""
-        return np.arange(self.wavelength_um.size) // self._forecast.noise_model.bins.width.size + 1
+        channels = self.wavelength_um.size
+        bins = self._forecast.noise_model.bins.width.size
+        return np.arange(channels) // bins + 1
 
     @property
     def signal(self) -> Floats:
-        """The planet's differential rate, rms over a rotation."""
+        """The planet's differential rate in each channel in ph/s, rms over a rotation."""
         return np.array(self._forecast.matched_filters.signal.rms[0])
 
     @property
     def noise_total(self) -> Floats:
-        """The standard deviation of each channel's own filter output."""
+        """The standard deviation of each channel's own filter output, in ph/s."""
         return np.asarray(np.sqrt(self._forecast.matched_filters.variance[0]))
 
     @property
     def t_alpha(self) -> Floats:
-        """Signal over noise."""
+        """The signal over the noise in each channel."""
         return np.asarray(self._forecast.matched_filters.t_alpha[0])
 
     @cached_property
     def noise(self) -> dict[str, dict[str, Floats]]:
-        """By source, then by kind, as in `Budget`."""
-        return {
-            source: dict(
-                zip((*NOISE_KINDS, "total"), np.sqrt([*rows, rows.sum(axis=0)]), strict=True)
-            )
-            for source, rows in self._forecast.by_source().items()
-        }
+        """Each channel's noise in ph/s by source, then by kind. Both levels have a ``"total"``."""
+        noise = {}
+        for source, variances in self._forecast.by_source().items():
+            noise[source] = dict(zip(NOISE_KINDS, np.sqrt(variances), strict=True))
+            noise[source]["total"] = np.sqrt(variances.sum(axis=0))
+        return noise
 
     @cached_property
     def covariance(self) -> Floats:
-        """Between the channels' filter outputs in (ph/s)², shape (channels, channels)."""
-        check_memory(40 * self.signal.size**2, "the covariance", "lower spectrograph.resolution")
+        """The covariance of the channels' filter outputs in (ph/s)², shape (channels, channels)."""
+        size = _BYTES_PER_COVARIANCE * self.signal.size**2
+        check_memory(size, "the covariance", "lower spectrograph.resolution")
         return self._forecast.matched_filters.covariance(0)
 
     @cached_property
-    def _whitened(self) -> ExactSignificance:
-        return self._checked_verdict("whitened")
+    def _exact_whitened(self) -> ExactSignificance:
+        """The exact significance of the whitening filter."""
+        return self._compute_significance("whitened")
 
     @property
     def significance_whitened(self) -> float:
         """The exact significance of the filter of `t_whitened`, under the same assumption."""
-        return self._whitened.significance
+        return self._exact_whitened.significance
 
     def _columns(self) -> dict[str, Any]:
-        names = ("pair", "wavelength_um", "width_um", "signal", "noise_total", "t_alpha")
-        columns = {name: getattr(self, name) for name in names}
-        columns |= {kind: self.noise["total"][kind] for kind in NOISE_KINDS}
-        return columns | {name: row["total"] for name, row in self.noise.items() if name != "total"}
+        """Return the table's columns: the channel, then its noise by kind, then by source."""
+        columns = {
+            "pair": self.pair,
+            "wavelength_um": self.wavelength_um,
+            "width_um": self.width_um,
+            "signal": self.signal,
+            "noise_total": self.noise_total,
+            "t_alpha": self.t_alpha,
+        }
+        for kind in NOISE_KINDS:
+            columns[kind] = self.noise["total"][kind]
+        for source, by_kind in self.noise.items():
+            if source != "total":
+                columns[source] = by_kind["total"]
+        return columns
 
     def to_table(self, covariance: bool = False) -> "Table":
-        """One row for each channel, with its noise by kind and by source.
+        """Return one row for each channel, with its noise by kind and by source.
 
         With `covariance`, an array column holds each channel's row of the covariance.
         """
@@ -128,7 +156,8 @@ class Spectrum(Significant):
         units = {name: "ph/s" for name in columns if name not in ("pair", "t_alpha")}
         units |= {"wavelength_um": "um", "width_um": "um"}
         if covariance:
-            columns["covariance"], units["covariance"] = self.covariance, "ph2/s2"
+            columns["covariance"] = self.covariance
+            units["covariance"] = "ph2/s2"
         return make_table(columns, units)
 
     def _stored_table(self) -> "Table":
@@ -136,69 +165,81 @@ class Spectrum(Significant):
 
     def _summary(self) -> dict[str, Any]:
         columns = self._columns()
-        bins = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        rows = zip(*columns.values(), strict=True)
         return {
-            "bins": bins,
-            **{name: getattr(self, name) for name in STATISTICS},
-            **self._law_summary(),
+            "bins": [dict(zip(columns, row, strict=True)) for row in rows],
+            "t_photon": self.t_photon,
+            "t_independent": self.t_independent,
+            "t_correlated": self.t_correlated,
+            "t_whitened": self.t_whitened,
+            **self._significance_summary(),
             "significance_whitened": self.significance_whitened,
-            "significance_whitened_error": self._whitened.significance_error,
+            "significance_whitened_error": self._exact_whitened.significance_error,
         }
+
+    def _sum_over_pairs(self, values: Floats) -> Floats:
+        """Return the channels' `values` added in quadrature over the pairs, shape (bins,)."""
+        pairs = self.pair.max()
+        return np.asarray(np.linalg.norm(values.reshape(pairs, -1), axis=0))
 
     def _draw(self, ax: "Axes") -> None:
         from inlifesim_nb.plots import figures
 
-        def over_pairs(values: Floats) -> Floats:
-            return np.asarray(np.linalg.norm(values.reshape(self.pair[-1], -1), axis=0))
-
-        sources = {k: x for k, x in self.noise.items() if k not in ("planet", "total")}
-        figures.noise_spectrum(
-            ax,
-            self.wavelength_um[self.pair == 1],
-            over_pairs(self.signal),
-            over_pairs(self.noise_total),
-            {
-                k: over_pairs(np.hypot(x["fundamental"], x["instrumental"]))
-                for k, x in sources.items()
-            },
-            {k: over_pairs(self.noise["total"][k]) for k in ("first_order", "second_order")},
-        )
+        microns = self.wavelength_um[self.pair == 1]
+        signal = self._sum_over_pairs(self.signal)
+        total = self._sum_over_pairs(self.noise_total)
+        shot = {
+            source: self._sum_over_pairs(_shot_noise(by_kind))
+            for source, by_kind in self.noise.items()
+            if source not in ("planet", "total")
+        }
+        systematic = {
+            order: self._sum_over_pairs(self.noise["total"][order])
+            for order in ("first_order", "second_order")
+        }
+        figures.noise_spectrum(ax, microns, signal, total, shot, systematic)
         ax.set_title(f"t_correlated = {self.t_correlated:.1f}, of t_photon = {self.t_photon:.1f}")
 
-    def _report(self) -> Report:
-        total, has_pairs = self.noise["total"], self.pair[-1] > 1
-        shot = np.hypot(total["fundamental"], total["instrumental"])
+    def _report_cells(self) -> dict[str, list[str]]:
+        """Return the columns of the report's table by their heading, with a cell per channel."""
+        total = self.noise["total"]
         systematic = np.hypot(total["first_order"], total["second_order"])
-        columns = (self.pair, self.wavelength_um, self.t_alpha, self.signal, shot, systematic)
-        rows = [
-            [str(pair), f"{um:.3f}", *(f"{x:.2e}" for x in rates), f"{t:.2f}"]
-            for pair, um, t, *rates in zip(*columns, strict=True)
-        ]
-        header = ["pair", "µm", "signal", "shot", "systematic", "T_α"]
-        if not has_pairs:
-            header, rows = header[1:], [row[1:] for row in rows]
-        *law, (_, plain) = self._law_facts()
-        whitened = with_error(self.significance_whitened, self._whitened.significance_error, 2)
+        cells = {
+            "pair": [str(x) for x in self.pair],
+            "µm": [f"{x:.3f}" for x in self.wavelength_um],
+            "signal": [f"{x:.2e}" for x in self.signal],
+            "shot": [f"{x:.2e}" for x in _shot_noise(total)],
+            "systematic": [f"{x:.2e}" for x in systematic],
+            "T_α": [f"{x:.2f}" for x in self.t_alpha],
+        }
+        if self.pair.max() == 1:
+            del cells["pair"]
+        return cells
+
+    def _report(self) -> Report:
+        cells = self._report_cells()
+        advice = "  of t_correlated; quote it unless the errors are calibrated"
         facts = [
             ("t_photon", f"{self.t_photon:.2f}  a perfectly stable instrument"),
             ("t_independent", f"{self.t_independent:.2f}  bins in quadrature, as if independent"),
             ("t_correlated", f"{self.t_correlated:.2f}  the same filter, with the true covariance"),
             ("t_whitened", f"{self.t_whitened:.2f}  best filter; {WHITENING_CAVEAT}"),
-            *law,
-            (
-                "significance",
-                f"{plain}  of t_correlated; quote it unless the errors are calibrated",
-            ),
-            (
-                "significance, whitened",
-                f"{whitened} σ  quote it if their wavelength scalings are measured",
-            ),
+            *self._significance_facts(advice),
         ]
-        return Report("Signal and noise in ph/s over the waveband", header, rows, facts)
+        exact = self._exact_whitened
+        whitened = with_error(exact.significance, exact.significance_error, digits=2)
+        whitened_advice = "quote it if their wavelength scalings are measured"
+        facts.append(("significance, whitened", f"{whitened} σ  {whitened_advice}"))
+        return Report(
+            title="Signal and noise in ph/s over the waveband",
+            header=list(cells),
+            rows=list(zip(*cells.values(), strict=True)),
+            facts=facts,
+        )
 
-
+# %% ../../nbs/internals/studies/spectrum.ipynb #053c6ca3
 def spectrum(scenario: ScenarioLike = "earth-twin") -> Spectrum:
-    """The budget in each bin of the scenario's ``spectrograph``, and all bins combined.
+    """Compute the budget in each bin of the scenario's ``spectrograph``, and of all bins combined.
 
     Args:
         scenario: A `Scenario`, a preset's name or a path.
@@ -212,10 +253,16 @@ def spectrum(scenario: ScenarioLike = "earth-twin") -> Spectrum:
         31 bins, 31.3 σ
     """
     scenario = Scenario.load(scenario)
-    observation = forecast_waveband(setup_of(scenario))
-    photon, independent, correlated, whitened = four_statistics(observation.matched_filters)[
-        :, 0
-    ].tolist()
-    notes = forecast_warnings(observation)
-    warn(notes)
-    return Spectrum(scenario, photon, independent, correlated, whitened, observation, notes)
+    forecast = forecast_waveband(setup_of(scenario))
+    filters = forecast.matched_filters
+    result = Spectrum(
+        scenario=scenario,
+        t_photon=float(filters.t_photon[0]),
+        t_independent=float(filters.t_independent[0]),
+        t_correlated=float(filters.correlated.statistic[0]),
+        t_whitened=float(filters.whitened.statistic[0]),
+        _forecast=forecast,
+        _validity_warnings=forecast_warnings(forecast),
+    )
+    warn(result._validity_warnings)
+    return result

@@ -94,14 +94,15 @@ def test_t_n(arguments, t_n):
 )
 def test_waveband(rms, expected):
     result = il.spectrum({**BLACKBODY, **errors(rms)})
-    found = (result.t_photon, result.t_independent, result.t_correlated, result.t_whitened)
-    assert found == approx(expected, rel=0.005)
+    statistics = (result.t_photon, result.t_independent, result.t_correlated, result.t_whitened)
+    assert statistics == approx(expected, rel=0.005)
     assert result.signal.size == 31
     assert result.t_photon == approx(42.15, rel=0.01)  # LIFEsim 0.2.32
 
 
 def test_each_bin_against_lifesim(third_party):
-    theirs, ours = Table.read(third_party("lifesim_photon_noise.csv")), il.spectrum(BLACKBODY)
+    theirs = Table.read(third_party("lifesim_photon_noise.csv"))
+    ours = il.spectrum(BLACKBODY)
     assert ours.wavelength_um == approx(np.array(theirs["wavelength_um"]))
     assert ours.signal / ours.noise["total"]["fundamental"] == approx(
         np.array(theirs["snr"]), rel=0.03
