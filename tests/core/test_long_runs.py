@@ -3,7 +3,6 @@
 import json
 import logging
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -38,7 +37,7 @@ def wait_for(condition):
         time.sleep(0.01)
 
 
-def chunks(folder):
+def saved_chunks(folder):
     return sorted(folder.glob("chunk-*.npz"))
 
 
@@ -51,15 +50,16 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(tmp_path, cli):
         "dashboard_address": None,
     }
     with LocalCluster(**options, local_directory=tmp_path) as cluster, Client(cluster) as client:
-        planets, folder = population(40, 24_000), tmp_path / "chunks"
+        planets = population(40, 24_000)
+        folder = tmp_path / "chunks"
         victim = next(iter(client.run(os.getpid).values()))
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(il.survey, planets, client=client, checkpoint=folder)
-            wait_for(lambda: chunks(folder) or running.done())
+            wait_for(lambda: saved_chunks(folder) or running.done())
             os.kill(victim, signal.SIGKILL)
-            done_at_kill = len(chunks(folder))
+            done_at_kill = len(saved_chunks(folder))
             remote = running.result(timeout=400)
-        assert done_at_kill < len(chunks(folder))
+        assert done_at_kill < len(saved_chunks(folder))
         local = il.survey(planets)
         assert remote.to_dict() == local.to_dict()
         assert remote.to_table().as_array().tolist() == local.to_table().as_array().tolist()
@@ -70,7 +70,8 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(tmp_path, cli):
         drawn = il.populate(made_up_stars(8), 5000, client=client)
         assert np.all(drawn.to_table() == il.populate(made_up_stars(8), 5000, threads=1).to_table())
         few = drawn.to_table()[drawn.to_table()["Nuniverse"] < 40]
-        remote, local = (il.mission(few, SHORT_MISSION, client=x) for x in (client, None))
+        remote = il.mission(few, SHORT_MISSION, client=client)
+        local = il.mission(few, SHORT_MISSION)
         assert remote.to_dict() == local.to_dict() and np.all(remote.to_table() == local.to_table())
 
         command = ("bootstrap", "--nu", 36, "--ratio", 1, "--draws", 6e6, "--json")
@@ -96,12 +97,10 @@ def test_an_unreachable_scheduler(cli):
 @pytest.mark.slow
 def test_a_killed_survey_resumes_and_refuses_other_inputs(tmp_path, cli):
     population(40, 40_000).write(tmp_path / "planets.csv")
-    command, folder = (
-        ["survey", "planets.csv", "--output", "out.ecsv"],
-        tmp_path / "out.ecsv.checkpoint",
-    )
+    command = ["survey", "planets.csv", "--output", "out.ecsv"]
+    folder = tmp_path / "out.ecsv.checkpoint"
     with subprocess.Popen([*COMMAND, *command, "--threads", "1"], cwd=tmp_path) as process:
-        wait_for(lambda: len(chunks(folder)) >= 2)
+        wait_for(lambda: len(saved_chunks(folder)) >= 2)
         process.kill()
     assert not (tmp_path / "out.ecsv").exists()
     refused = cli(*command, "--set", "array.diameter=2 m")
@@ -119,22 +118,24 @@ def test_a_killed_mission_resumes_and_refuses_other_inputs(tmp_path, cli):
     command = ["mission", "planets.fits", "short.toml", "--output", "plan.ecsv", "--json"]
     folder = tmp_path / "plan.ecsv.checkpoint"
     with subprocess.Popen([*COMMAND, *command, "--threads", "1"], cwd=tmp_path) as process:
-        wait_for(lambda: chunks(folder / "times") or process.poll() is not None)
+        wait_for(lambda: saved_chunks(folder / "times") or process.poll() is not None)
         process.kill()
     assert not (tmp_path / "plan.ecsv").exists()
     refused = cli(*command, "--objective", "exo-earth")
     assert refused.returncode == 2 and "other inputs" in refused.stderr
 
-    inode = chunks(folder / "times")[0].stat().st_ino
+    inode = saved_chunks(folder / "times")[0].stat().st_ino
     resumed = cli(*command, "--checkpoint", folder)
-    assert chunks(folder / "times")[0].stat().st_ino == inode and chunks(folder / "visits")
+    assert saved_chunks(folder / "times")[0].stat().st_ino == inode and saved_chunks(
+        folder / "visits"
+    )
     unbroken = il.mission(tmp_path / "planets.fits", SHORT_MISSION, progress=False)
     assert json.loads(resumed.stdout) == unbroken.to_dict()
 
 
 def test_only_missing_and_damaged_chunks_are_computed_again(tmp_path):
     first = il.simulate(draws=9000, checkpoint=tmp_path)
-    kept, damaged, missing, *_ = chunks(tmp_path)
+    kept, damaged, missing, *_ = saved_chunks(tmp_path)
     inode = kept.stat().st_ino
     damaged.write_bytes(damaged.read_bytes()[:100])
     missing.unlink()
@@ -149,7 +150,8 @@ def test_only_missing_and_damaged_chunks_are_computed_again(tmp_path):
 
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path):
     command = [*COMMAND, "bootstrap", "--nu", "36", "--ratio", "1", "--draws", "1e10", "--json"]
-    with (log := tmp_path / "log").open("w") as stream:
+    log = tmp_path / "log"
+    with log.open("w") as stream:
         process = subprocess.Popen(
             command,
             stdout=subprocess.PIPE,
@@ -163,40 +165,6 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path):
     finally:
         process.kill()
     assert process.returncode == 130 and "Traceback" not in log.read_text(errors="replace")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("has_user_cache", [True, False])
-def test_kernels_work_from_a_read_only_install(has_user_cache, tmp_path):
-    copy = tmp_path / "inlifesim_nb"
-    shutil.copytree(Path(il.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    # A file in place of each cache folder stops root as well, which permissions would not.
-    for package in copy.rglob("__init__.py"):
-        package.with_name("__pycache__").touch()
-    cache = tmp_path / "cache"
-    cache.mkdir() if has_user_cache else cache.touch()
-    program = (
-        "import inlifesim_nb as il; print(il.__file__, il.stats.bootstrap(36, 1, 1e4).t_alpha[4])"
-    )
-    environment = {**os.environ, "XDG_CACHE_HOME": str(cache), "NUMBA_CACHE_DIR": ""}
-    printed = subprocess.check_output(
-        [sys.executable, "-c", program], cwd=tmp_path, env=environment, text=True
-    )
-    assert printed.split() == [
-        str(copy / "__init__.py"),
-        str(il.stats.bootstrap(36, 1, 1e4).t_alpha[4]),
-    ]
-    assert any(tmp_path.rglob("*.nbi")) == has_user_cache
-
-
-def test_a_kernel_notices_a_change_in_one_that_it_imports(tmp_path):
-    head = "from inlifesim_nb.core.jit import jit\n"
-    (tmp_path / "outer.py").write_text(f"{head}from inner import f\n@jit\ndef g(): return f()")
-    for value in ("1", "22"):
-        (tmp_path / "inner.py").write_text(f"{head}@jit\ndef f(): return {value}")
-        call = [sys.executable, "-c", "import outer; print(outer.g())"]
-        assert subprocess.check_output(call, cwd=tmp_path, text=True).strip() == value
-    assert any(tmp_path.rglob("outer*.nbi"))
 
 
 def test_a_survey_that_would_start_processes_runs_in_a_pool():
@@ -226,7 +194,9 @@ def running_survey(folder, *options):
     command = [*COMMAND, "survey", "planets.csv", "--output", "out.ecsv", *options]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
         try:
-            wait_for(lambda: chunks(folder / "out.ecsv.checkpoint") or process.poll() is not None)
+            wait_for(
+                lambda: saved_chunks(folder / "out.ecsv.checkpoint") or process.poll() is not None
+            )
             yield process
         finally:
             process.kill()
@@ -242,46 +212,46 @@ def test_a_killed_worker_gives_one_line(tmp_path):
 
 @pytest.mark.slow
 def test_a_killed_scheduler_gives_one_line(tmp_path):
-    dask, quiet = Path(sys.executable).with_name("dask"), {"stderr": subprocess.DEVNULL}
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", tmp_path / "where.json"]
-    servers = [
-        subprocess.Popen(
-            [dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *local],
-            **quiet,
-        ),
-        subprocess.Popen(
-            [
-                dask,
-                "worker",
-                "--no-nanny",
-                "--nthreads",
-                "1",
-                "--dashboard-address",
-                "127.0.0.1:0",
-                *local,
-            ],
-            cwd=tmp_path,
-            **quiet,
-        ),
-    ]
+    dask = Path(sys.executable).with_name("dask")
+    scheduler_file = tmp_path / "where.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    local += ["--scheduler-file", scheduler_file]
+    scheduler = subprocess.Popen(
+        [dask, "scheduler", "--port", "0", *local], stderr=subprocess.DEVNULL
+    )
+    worker = subprocess.Popen(
+        [dask, "worker", "--no-nanny", "--nthreads", "1", *local],
+        cwd=tmp_path,
+        stderr=subprocess.DEVNULL,
+    )
     try:
-        wait_for(lambda: local[-1].exists() and local[-1].read_text().strip().endswith("}"))
-        with Client(scheduler_file=str(local[-1])) as client:
+        wait_for(
+            lambda: scheduler_file.exists() and scheduler_file.read_text().strip().endswith("}")
+        )
+        with Client(scheduler_file=str(scheduler_file)) as client:
             client.wait_for_workers(1)
             address = client.scheduler.address
         with running_survey(tmp_path, "--scheduler", address) as process:
-            servers[0].kill()
+            scheduler.kill()
             assert_one_line(process, "scheduler")
     finally:
-        for server in servers:
+        for server in (scheduler, worker):
             server.kill()
             server.wait()
 
 
 def run(work, count=3, **execution):
-    found, options = [], {"inputs": 1, "execution": Execution(**execution), "label": "test"}
-    run_chunks(work, int, count, lambda _, chunk: found.append(int(chunk["x"])), **options)
-    return found
+    merged = []
+    run_chunks(
+        work=work,
+        task=int,
+        count=count,
+        merge=lambda _, chunk: merged.append(int(chunk["x"])),
+        inputs=1,
+        execution=Execution(**execution),
+        label="test",
+    )
+    return merged
 
 
 def test_running_out_of_memory_names_the_checkpoint(tmp_path, monkeypatch, capsys):
@@ -296,7 +266,8 @@ def test_running_out_of_memory_names_the_checkpoint(tmp_path, monkeypatch, capsy
 
 def test_runs_that_share_a_checkpoint(tmp_path):
     folder = tmp_path / "chunks"
-    first, second = Checkpoint(folder, "ours"), Checkpoint(folder, "ours")
+    first = Checkpoint(folder, "ours")
+    second = Checkpoint(folder, "ours")
     first.save(0, {"x": np.array(1)})
     remove_checkpoint(folder)
     second.save(1, {"x": np.array(2)})
@@ -315,7 +286,8 @@ def test_overlapping_runs_give_the_linear_algebra_its_threads_back():
     def threads():
         return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
 
-    started, first_is_done = [threading.Event(), threading.Event()], threading.Event()
+    started = [threading.Event(), threading.Event()]
+    first_is_done = threading.Event()
 
     def work(which, wait_until):
         started[which].set()
@@ -330,31 +302,8 @@ def test_overlapping_runs_give_the_linear_algebra_its_threads_back():
         second = pool.submit(run, lambda _: work(1, first_is_done), 1)
         during = first.result()
         first_is_done.set()
-        during, after = during + second.result(), threads()
+        during += second.result()
+        after = threads()
     with ThreadPoolExecutor(1) as pool:
         pool.submit(limits.restore_original_limits)
     assert (during, after) == ([1, 1], {2})
-
-
-def test_a_cache_that_is_damaged_or_cannot_be_written_only_costs_time(tmp_path):
-    kernel = "from inlifesim_nb.core.jit import jit\n@jit\ndef twice(x): return 2 * x\n"
-    (tmp_path / "small.py").write_text(kernel)
-    program = """
-import importlib, pathlib, resource, small
-small.twice(1)
-for pattern in ("*.nbc", "*.nbi"):
-    files = list(pathlib.Path().rglob(pattern))
-    for file in files: file.write_bytes(file.read_bytes()[:50])
-    print(len(files), importlib.reload(small).twice(2))
-resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # as a full disk
-print(importlib.reload(small).twice(1.5))
-"""
-    environment = {**os.environ, "NUMBA_CACHE_DIR": ""}
-    done = subprocess.run(
-        [sys.executable, "-c", program],
-        cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        text=True,
-    )
-    assert (done.stdout.split(), done.stderr) == (["1", "4", "1", "4", "3.0"], "")

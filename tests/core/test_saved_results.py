@@ -1,3 +1,5 @@
+"""Results are shown, plotted and saved, and the files of earlier releases still open."""
+
 import html
 from pathlib import Path
 
@@ -15,7 +17,8 @@ FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"
 @pytest.mark.parametrize("suffix", ["ecsv", "fits"])
 def test_a_saved_result_can_be_repeated_from_its_file(suffix, tmp_path):
     run = il.simulate({"star.distance": "12 pc"}, 12, seed=None, keep_series=True)
-    run.save(file := tmp_path / f"run.{suffix}")
+    file = tmp_path / f"run.{suffix}"
+    run.save(file)
     back = il.load_result(file)
     assert back["noise"].unit == "ph/s" and np.array_equal(back["series"], run.series)
     assert back.meta["format_version"] == 1 and back.meta["package_version"] == il.__version__
@@ -25,7 +28,9 @@ def test_a_saved_result_can_be_repeated_from_its_file(suffix, tmp_path):
 
 @pytest.mark.parametrize("suffix", ["ecsv", "fits", "csv"])
 def test_a_saved_spectrum_holds_its_covariance(suffix, tmp_path):
-    (result := il.spectrum()).save(file := tmp_path / f"spectrum.{suffix}")
+    result = il.spectrum()
+    file = tmp_path / f"spectrum.{suffix}"
+    result.save(file)
     if suffix == "csv":
         last = Table.read(file)["covariance_31"]
     else:
@@ -38,7 +43,8 @@ def test_an_interrupted_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
         stream.write("half")
         raise KeyboardInterrupt
 
-    il.budget().save(file := tmp_path / "budget.ecsv")
+    file = tmp_path / "budget.ecsv"
+    il.budget().save(file)
     before = file.read_bytes()
     monkeypatch.setattr("inlifesim_nb.core.ecsv.write_ecsv", interrupted)
     with pytest.raises(KeyboardInterrupt):
@@ -47,7 +53,8 @@ def test_an_interrupted_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
 
 
 def test_files_from_the_future_and_other_files_are_refused(tmp_path):
-    il.budget().save(file := tmp_path / "budget.ecsv")
+    file = tmp_path / "budget.ecsv"
+    il.budget().save(file)
     with pytest.raises(il.InputError, match="not a lookup table"):
         il.stats.LookupTable.load(file)
     file.write_text(file.read_text().replace("format_version: 1", "format_version: 2"))
@@ -67,7 +74,8 @@ def test_files_of_format_1_still_open():
 
 
 def test_a_file_name_stays_text_in_jupyter(tmp_path):
-    (file := tmp_path / "<img src=x>.txt").write_text("9 1e4\n11 1e4\n")
+    file = tmp_path / "<img src=x>.txt"
+    file.write_text("9 1e4\n11 1e4\n")
     with pytest.warns(il.ValidityWarning):
         spectrum = {"file": file, "wavelength_unit": "um", "flux_unit": "ph/s/m2/um"}
         shown = il.budget({"planet.spectrum": spectrum})._repr_html_()

@@ -21,7 +21,7 @@ PLANETS = st.lists(st.tuples(st.integers(0, 7), st.integers(1, 40)), min_size=1,
 
 
 def dynamic_programme(gain_of, stars, slew, budget):
-    """Over every whole time for every star."""
+    """Return the best gain, from trying every whole time for every star."""
     best = np.zeros(budget + 1)
     for star in stars:
         before = best.copy()
@@ -30,7 +30,8 @@ def dynamic_programme(gain_of, stars, slew, budget):
     return best[-1]
 
 
-def caught(plan, star, needed):
+def detections(plan, star, needed):
+    """Return how many of these planets the visits of a `plan` detect."""
     return np.count_nonzero(needed <= np.bincount(plan.star, plan.time, star.max() + 1)[star])
 
 
@@ -42,19 +43,17 @@ def test_the_plan_is_the_optimum(planets, slew, budget):
     best = dynamic_programme(
         lambda x, time: np.sum(needed[star == x] <= time), set(star), slew, budget
     )
-    assert plan.gain.sum() == caught(plan, star, needed) == best
+    assert plan.gain.sum() == detections(plan, star, needed) == best
     assert (plan.time + slew).sum() <= budget and len(set(plan.star)) == plan.star.size
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_so_is_a_smoothed_plan(seed):
+def test_a_smoothed_plan_is_the_optimum(seed):
     rng = np.random.default_rng(seed)
-    star, needed, slew, budget = (
-        rng.integers(25, size=150),
-        rng.lognormal(3, 1.5, 150),
-        seed * 2,
-        300,
-    )
+    star = rng.integers(25, size=150)
+    needed = rng.lognormal(3, 1.5, 150)
+    slew = seed * 2
+    budget = 300
     options = smooth_options(star, needed, np.arange(1.0, 301), 0.5)
     gain = dict(zip(zip(options.star, options.time, strict=True), options.gain, strict=True))
     best = dynamic_programme(lambda x, time: gain[x, time], set(star), slew, budget)
@@ -68,9 +67,9 @@ def test_so_is_a_smoothed_plan(seed):
 def test_the_curve_is_that_of_the_best_plans(planets, slew):
     star, needed = np.transpose(planets)
     options = sharp_options(star, needed * 1.0)
-    at = time_of_detection(options, slew, star, needed)
+    detected_at = time_of_detection(options, slew, star, needed)
     for spent in envelope_steps(options, slew).spent:
-        assert np.sum(at <= spent) == allocate(options, slew, spent).gain.sum()
+        assert np.sum(detected_at <= spent) == allocate(options, slew, spent).gain.sum()
 
 
 def test_lifesims_mission(third_party):
@@ -78,9 +77,11 @@ def test_lifesims_mission(third_party):
         table = Table.read(third_party(f"allocation/{name}_planets.csv"))
         return np.array(table["star"]), (7 / np.maximum(np.array(table["snr_1h"]), 1e-3)) ** 2
 
-    seen, unseen, hours = planets("train"), planets("test"), 2.5 * 365 * 24 * 0.8  # its year
+    seen = planets("train")
+    unseen = planets("test")
+    hours = 2.5 * 365 * 24 * 0.8  # LIFEsim's year has 365 days
     sharp = allocate(sharp_options(*seen), 10, hours)
-    assert (caught(sharp, *seen), caught(sharp, *unseen)) == (1211, 757)
+    assert (detections(sharp, *seen), detections(sharp, *unseen)) == (1211, 757)
     times = np.unique(np.geomspace(1, 1e4, 236).round())
     smooth = allocate(smooth_options(*seen, times, usual_smoothing(*seen)), 10, hours)
-    assert 800 < caught(smooth, *unseen) < caught(smooth, *seen) < 1211
+    assert 800 < detections(smooth, *unseen) < detections(smooth, *seen) < 1211

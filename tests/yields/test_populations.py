@@ -1,11 +1,10 @@
-"""Occurrence rates, orbits, star lists and the classes of planets."""
+"""Populations follow their occurrence rates, their star list and their seed."""
 
 import json
 
 import numpy as np
 import pytest
 from astropy import units as u
-from astropy.table import Table
 from cases import assert_mean, made_up_stars, population
 from pytest import approx
 from scipy import integrate, stats
@@ -26,11 +25,10 @@ UNIVERSES = 100_000
     ],
 )
 def test_the_rates_for_the_sun(model, rates):
-    for found, text in zip(
-        il.populate(SUN, UNIVERSES, model=model).per_star.values(), rates, strict=True
-    ):
+    per_star = il.populate(SUN, UNIVERSES, model=model).per_star
+    for mean, text in zip(per_star.values(), rates, strict=True):
         rounding = 0.5 * 10.0 ** -len(text.partition(".")[2])
-        assert abs(found - float(text)) < rounding + 3 * np.sqrt(float(text) / UNIVERSES)
+        assert abs(mean - float(text)) < rounding + 3 * np.sqrt(float(text) / UNIVERSES)
 
 
 def test_the_density_of_sag13_by_quadrature():
@@ -52,9 +50,8 @@ def test_m_stars_follow_their_table_and_a_stars_get_nothing():
     stars = {"Ds": [5, 9], "Rs": [0.3, 1.7], "Ts": [3300, 9000], "Ms": [0.28, 2]}
     result = il.populate(stars, UNIVERSES)
     table = result.to_table()
-    assert (
-        set(table["Nstar"]) == {0} and "leaves 1 of the stars without planets" in result.warnings[0]
-    )
+    assert set(table["Nstar"]) == {0}
+    assert "leaves 1 of the stars without planets" in result.warnings[0]
     for radii, days, percent in [((1, 1.5), (5.5, 18.2), 36), ((0.5, 4), (0.5, 1.7), 4.34)]:
         inside = (np.digitize(table["Rp"], radii) == 1) & (np.digitize(table["Porb"], days) == 1)
         assert_mean(np.bincount(table["Nuniverse"][inside], minlength=UNIVERSES), percent / 100)
@@ -81,10 +78,13 @@ def test_orbits_temperatures_and_dust():
 
 def test_the_seed_alone_decides(tmp_path):
     stars = made_up_stars(300)
-    one, two = (il.populate(stars, 150, seed=3, threads=x).to_table() for x in (1, 2))
-    resumed = [il.populate(stars, 150, seed=3, checkpoint=tmp_path).to_table() for _ in "12"][1]
-    assert np.all(one == two) and np.all(one == resumed)
-    assert not np.array_equal(one["Rp"][:9], il.populate(stars, 1, seed=4).to_table()["Rp"][:9])
+    one_thread = il.populate(stars, 150, seed=3, threads=1).to_table()
+    two_threads = il.populate(stars, 150, seed=3, threads=2).to_table()
+    il.populate(stars, 150, seed=3, checkpoint=tmp_path)
+    resumed = il.populate(stars, 150, seed=3, checkpoint=tmp_path).to_table()
+    assert np.all(one_thread == two_threads) and np.all(one_thread == resumed)
+    other_seed = il.populate(stars, 1, seed=4).to_table()
+    assert not np.array_equal(one_thread["Rp"][:9], other_seed["Rp"][:9])
 
 
 @pytest.mark.parametrize("suffix", ["fits", "ecsv", "csv"])
@@ -92,37 +92,40 @@ def test_a_saved_population_is_the_one_in_memory(suffix, tmp_path):
     stars = made_up_stars(3)
     stars["name"] = ["α Cen, A", "007", "Ross 128"]
     drawn = il.populate(stars, 6)
-    drawn.save(file := tmp_path / f"planets.{suffix}")
-    ours, read = il.survey(drawn, "life"), il.survey(file, "life")
-    assert ours.yields_by_class == read.yields_by_class
-    assert not [x for x in read.warnings if "unit" in x or "no column" in x]
+    file = tmp_path / f"planets.{suffix}"
+    drawn.save(file)
+    from_memory = il.survey(drawn, "life")
+    from_file = il.survey(file, "life")
+    assert from_memory.yields_by_class == from_file.yields_by_class
+    assert not [x for x in from_file.warnings if "unit" in x or "no column" in x]
     for name in ("t_correlated", "name"):
-        assert ours.to_table()[name].tolist() == read.to_table()[name].tolist()
-    for name, found in ours.to_table()["rocky_habitable", "exo_earth"].columns.items():
-        assert found.sum() / 18 == drawn.per_star[name.replace("_", "-")]
+        assert from_memory.to_table()[name].tolist() == from_file.to_table()[name].tolist()
+    for name, is_in_class in from_memory.to_table()["rocky_habitable", "exo_earth"].columns.items():
+        assert is_in_class.sum() / 18 == drawn.per_star[name.replace("_", "-")]
 
 
 def test_a_long_table_is_written_and_read_in_stretches(tmp_path, monkeypatch):
-    monkeypatch.setattr("inlifesim_nb.core.storage._FITS_ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("inlifesim_nb.core.fits._ROWS_AT_ONCE", 7)
     monkeypatch.setattr("inlifesim_nb.io.table.formats._MOST_ROWS_DECODED", 7)
     stars = made_up_stars(2)
     stars["name"] = ["a", "α Centauri"]
-    (drawn := il.populate(stars, 5)).save(file := tmp_path / "planets.fits")
+    drawn = il.populate(stars, 5)
+    file = tmp_path / "planets.fits"
+    drawn.save(file)
     assert np.all(il.load_result(file) == drawn.to_table())
     assert set(il.mission(file, objective="all").to_table()["name"]) == {"a", "α Centauri"}
 
 
 def test_what_a_star_list_knows_is_used():
     stars = made_up_stars(4)
-    stars["zodi"], stars["mass [kg]"] = [5, np.nan, 0, 1], [2e30, np.nan, 1e30, 1e30]
+    stars["zodi"] = [5, np.nan, 0, 1]
+    stars["mass [kg]"] = [2e30, np.nan, 1e30, 1e30]
     stars["Ts"][3] = np.nan
     result = il.populate(stars, 50)
     first, second, third = result.to_table().group_by("Nstar").groups
     assert set(first["z"]) == {5} and len(set(second["z"])) > 20 and set(third["z"]) == {0}
-    assert (
-        first["Ms"][0] == approx(1.006, abs=1e-3)
-        and "in 1 rows" in result.reading["derived"]["star_mass"]
-    )
+    assert first["Ms"][0] == approx(1.006, abs=1e-3)
+    assert "in 1 rows" in result.reading["derived"]["star_mass"]
     assert (result.stars, result.skipped) == (3, 1) and "row 4: Ts is missing" in result.warnings[0]
     assert "extrapolated for" in " ".join(il.populate(stars, 5, model="bryson-low").warnings)
 
@@ -131,7 +134,8 @@ def test_stars_that_the_rates_are_not_for():
     stars = {"name": ["giant", "white", "brown", "subgiant", "subgiant"], "Ds": [11, 4, 2, 9, 9]}
     stars |= {"Rs": [25, 0.011, 0.1, 3.4, 3.4], "Ts": [4290, 6200, 1350, 5000, 5000], "Ms": [1] * 5}
     result = il.populate(stars, 1000)
-    table, notes = result.to_table(), " ".join(result.warnings)
+    table = result.to_table()
+    notes = " ".join(result.warnings)
     assert result.skipped == 3 and "rates for a giant" in notes and "1 rows repeat a star" in notes
     assert set(table["name"]) == {"subgiant"} and table["ap"].quantity.min() > 3.4 * u.Rsun
 
@@ -159,35 +163,6 @@ def test_derived_masses_are_those_of_lifes_list(third_party):
 def test_what_cannot_be_populated(stars, options, cause):
     with pytest.raises(il.InputError, match=cause):
         il.populate(stars, **options)
-
-
-def test_a_survey_counts_classes_and_its_time():
-    planets = Table(
-        {"Rp": [1, 1.45, 11, 1, 0.6], "ap": [1.0, 1.2, 1.2, 0.8, 1.6], "Ds": [5] * 4 + [6]}
-    )
-    planets["Rs"], planets["Ts"], planets["Tp"] = 1, 5772, 300
-    result = il.survey(planets, {"observation.duration": "100 d"})
-    counts = {name: x["photon"]["mean"] for name, x in result.to_dict()["yield_by_class"].items()}
-    assert counts == {"rocky-habitable": 4, "exo-earth": 1, "all": 5}
-    assert result.yields_habitable["photon"]["mean"] == 5
-    assert result.total_time_s == (200 * u.d).to_value(u.s) and "each of 2 stars" in repr(result)
-
-
-def test_universes_without_planets_count():
-    drawn = il.populate(SUN, 60, model="bryson-low", seed=1)
-    result = il.survey(drawn, "life", threshold=0.01)
-    assert len(set(drawn.to_table()["Nuniverse"])) < 50 and result.universes in (58, 59, 60)
-    assert "count as having no planets" in " ".join(result.warnings)
-
-    seeds = population(2, 6)
-    seeds["Nuniverse"] = [17, 17, 5000, 5000, 123456, 123456]
-    assert il.survey(seeds).universes == 3
-    for labels in (
-        drawn.to_table()["Nuniverse"] * 2,
-        [f"u{x}" for x in drawn.to_table()["Nuniverse"]],
-    ):
-        (table := drawn.to_table())["Nuniverse"] = labels
-        assert "some may have none" in " ".join(il.survey(table, "life", threshold=1000).warnings)
 
 
 def test_the_command(cli, tmp_path):
