@@ -1,3 +1,4 @@
+import independent_sky
 import mpmath
 import numpy as np
 import pytest
@@ -9,12 +10,12 @@ from scipy import integrate, special, stats
 from scipy.interpolate import RegularGridInterpolator
 
 import inlifesim_nb as il
-from inlifesim_nb.core.constants import AU, SOLAR_RADIUS
+from inlifesim_nb.core.constants import SOLAR_RADIUS
 from inlifesim_nb.noise.spectra import PowerLaw, Sampling, power_sum
 from inlifesim_nb.optics.arrays import Nuller, layout
 from inlifesim_nb.optics.habitable import best_baseline, habitable_zone, modulation
 from inlifesim_nb.optics.response import photon_rate, point_sources
-from inlifesim_nb.optics.sources import Bins, Star, dust_radiance, exozodi, starlight
+from inlifesim_nb.optics.sources import Bins, Star, exozodi, starlight
 from inlifesim_nb.scenario.model import setup_of
 
 PARSEC = 3.0857e16
@@ -55,13 +56,14 @@ def test_a_fourth_order_null_keeps_its_digits(parsecs):
 def test_the_hankel_transform_against_a_fine_grid(parsecs, baseline, microns):
     star, nuller = sun(parsecs), Nuller(*layout("x-array", baseline), 2, 1)
     wavelength = microns * 1e-6
-    found = exozodi(star, nuller, Bins(np.array([wavelength]), np.ones(1)))
-    inner = 0.0344226 * star.luminosity**0.5 * AU / star.distance * (1 + 1e-13)
+    dust = exozodi(star, nuller, Bins(np.array([wavelength]), np.ones(1)))
+    description = (star.distance, star.radius, star.temperature)
+    inner = independent_sky.dust_inner_angle(*description) * (1 + 1e-13)
     angle = np.geomspace(inner, wavelength / 4, 200_001)
     fringe = special.j0(2 * np.pi * nuller.baselines[0, :, None] * angle / wavelength)
-    rings = 2 * np.pi * angle * dust_radiance(star, angle, wavelength)
+    rings = 2 * np.pi * angle * independent_sky.dust_radiance(*description, angle, wavelength)
     expected = integrate.simpson(rings * fringe, x=angle)
-    assert found.flux[0] - found.loss[0, 0] == approx(expected, abs=1e-7 * found.flux[0])
+    assert dust.flux[0] - dust.loss[0, 0] == approx(expected, abs=1e-7 * dust.flux[0])
 
 
 @pytest.mark.parametrize("name", ["linear", "kernel-3", "kernel-5"])
