@@ -389,14 +389,14 @@ def _third_order_message(planet: PlanetDiagnostics) -> str:
 
 
 def _star_fills_the_field(planets: PlanetDiagnostics) -> Booleans:
-    """Whether the planets' star is larger than the field of view in any bin, once a planet."""
+    """Whether the planets' star is larger than the field of view in any bin, shape (planets,)."""
     star = planets.setup.star
     field_radius = planets.setup.nuller.field_radius(planets.wavelength).min()
     return np.full(planets.separation.size, star.radius / star.distance > field_radius)
 
 
 def _is_zone_extrapolated(planets: PlanetDiagnostics) -> Booleans:
-    """Whether the habitable zone is used for a star outside its fit, once a planet."""
+    """Whether the habitable zone is used for a star outside its fit, shape (planets,)."""
     coolest, hottest = ZONE_TEMPERATURES
     is_fitted = coolest <= planets.setup.star.temperature <= hottest
     return np.full(planets.separation.size, planets.uses_habitable_zone and not is_fitted)

@@ -45,7 +45,9 @@ def test_even_odd_and_very_many_exposures_agree(rotations):
         exposure = f"{16 / rotations / per_rotation} d"
         return il.budget({"observation": {"rotations": rotations, "exposure": exposure}})
 
-    even, odd, many = budget(154), budget(155), budget(10**5 // rotations)
+    even = budget(154)
+    odd = budget(155)
+    many = budget(10**5 // rotations)
     assert even.significance == approx(odd.significance, rel=1e-3)
     # Finer sampling takes in the beats of faster errors, which is a few percent of the noise.
     assert 0.97 * odd.significance < many.significance < odd.significance
@@ -111,8 +113,9 @@ def test_a_tail_below_the_smallest_float():
 
 
 def test_nu_changes_t_n_alone():
-    plain, chosen = il.budget().to_dict(), il.budget(nu=36).to_dict()
-    assert {key for key in plain if plain[key] != chosen[key]} == {"t_n", "t_n_error", "t_n_nu"}
+    plain = il.budget().to_dict()
+    with_nu = il.budget(nu=36).to_dict()
+    assert {key for key in plain if plain[key] != with_nu[key]} == {"t_n", "t_n_error", "t_n_nu"}
 
 
 SLOW = ("observation", "spectrograph", "optics", "array.pair")

@@ -1,4 +1,4 @@
-"""Plans, their yields, and trades on them."""
+"""The plans of a mission, and their yields."""
 
 import json
 
@@ -10,6 +10,7 @@ from cases import SHORT_MISSION, both, drift, errors, made_up_stars
 from pytest import approx
 
 import inlifesim_nb as il
+from inlifesim_nb.yields.classes import EXACT, GAUSSIAN
 
 pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
 SHAKEN = SHORT_MISSION.replace(errors(0.004))
@@ -32,10 +33,10 @@ def alone(scenario, planet, rotations):
     """One planet through `spectrum`, with nothing of the mission's code."""
     star = {"distance": planet["Ds"] * u.pc, "radius": planet["Rs"] * u.Rsun, "zodi": planet["z"]}
     star |= {"temperature": planet["Ts"] * u.K, "ecliptic_latitude": planet["elat"] * u.deg}
-    own = {"radius": planet["Rp"] * u.Rearth, "separation": planet["AngSep"] * u.arcsec}
+    keys = {"radius": planet["Rp"] * u.Rearth, "separation": planet["AngSep"] * u.arcsec}
+    keys["spectrum"] = planet["Tp"] * u.K
     observation = {"duration": rotations * scenario.mission.rotation_period, "rotations": rotations}
-    own["spectrum"] = planet["Tp"] * u.K
-    return il.spectrum(scenario.replace({"star": star, "planet": own, "observation": observation}))
+    return il.spectrum(scenario.replace({"star": star, "planet": keys, "observation": observation}))
 
 
 @pytest.mark.slow
@@ -51,24 +52,30 @@ def alone(scenario, planet, rotations):
         ({"mission.rotation_period": "4 h", "perturbations.phase.lines": LINES}, 4),
     ],
 )
-def test_each_visit_gives_the_verdicts_of_spectrum(changes, sample, planets):
+def test_each_visit_gives_the_detections_of_spectrum(changes, sample, planets):
     """For the planets nearest to the threshold, on either side of it."""
     scenario = SHAKEN.replace(changes)
     planets = planets[planets["Nuniverse"] < 4 * sample]
     planets = planets[(planets["Nstar"] < 3) & (planets["Rp"] < 2)]
     result = il.mission(planets, scenario, objective="all", smoothing=0)
     plan = result.to_table()
-    for index, (noise, name) in enumerate(STATISTIC.items()):
+    for (noise, name), needed in zip(STATISTIC.items(), result._plan.needed, strict=True):
         time = plan["time" if noise == "exact" else f"time_{noise}"].quantity
         visits = np.zeros(3, int)
         visits[plan["star_number"]] = np.round((time / scenario.mission.rotation_period).to(""))
         rotations = visits[planets["Nstar"]]
-        spare = np.log(np.maximum(rotations, 1e-9) / result._campaign.needed[index].clip(max=1e9))
-        rows = np.argsort(np.abs(spare))[: sample if index else 2]
-        found = [getattr(alone(scenario, planets[x], rotations[x]), name) >= 7 for x in rows]
-        assert found == list(result.detected[noise][rows])
         assert not result.detected[noise][rotations == 0].any()
-    assert 0 < sum(found) < sample or sample < 12
+
+        spare = np.log(np.maximum(rotations, 1e-9) / needed.clip(max=1e9))
+        nearest = np.argsort(np.abs(spare))
+        if noise == "photon":  # its times are exact, so the very nearest will do
+            just_missed = nearest[spare[nearest] < 0][0]
+            rows = np.union1d(nearest[:2], just_missed)
+        else:
+            rows = nearest[:sample]
+        passes = [getattr(alone(scenario, planets[x], rotations[x]), name) >= 7 for x in rows]
+        assert passes == list(result.detected[noise][rows])
+        assert any(passes) and not all(passes), "the sample must lie on both sides of the threshold"
 
 
 @pytest.mark.slow
@@ -76,12 +83,15 @@ def test_the_stated_error_of_the_interpolated_times(planets):
     """`spectrum` on the whole numbers to either side of a planet's time has to give 7 σ there."""
     for period, step in [("1 h", 41), ("12 h", 47)]:
         scenario = SHAKEN.replace({"mission.rotation_period": period})
-        own = planets[(planets["Nuniverse"] < 30) & (planets["AngSep"] < 0.06)]
-        needed = il.mission(own, scenario, objective="all")._campaign.needed
-        for row in np.flatnonzero((needed[1] > 1) & (needed[2] < 600))[::step][:5]:
-            for index, name, accuracy in [(1, "t_correlated", 0.005), (2, "significance", 0.02)]:
+        close_in = planets[(planets["Nuniverse"] < 30) & (planets["AngSep"] < 0.06)]
+        needed = il.mission(close_in, scenario, objective="all")._plan.needed
+        for row in np.flatnonzero((needed[GAUSSIAN] > 1) & (needed[EXACT] < 600))[::step][:5]:
+            for index, name, accuracy in [
+                (GAUSSIAN, "t_correlated", 0.005),
+                (EXACT, "significance", 0.02),
+            ]:
                 low = int(needed[index, row])
-                ends = [getattr(alone(scenario, own[row], x), name) for x in (low, low + 1)]
+                ends = [getattr(alone(scenario, close_in[row], x), name) for x in (low, low + 1)]
                 share = np.log(needed[index, row] / low) / np.log1p(1 / low)
                 assert ends[0] * (ends[1] / ends[0]) ** share == approx(7, rel=accuracy)
 
@@ -95,16 +105,18 @@ def test_the_stated_error_of_the_interpolated_times(planets):
         {"perturbations.phase.rms": "0.05 rad", "perturbations.amplitude.rms": 2e-4},
     ],
 )
-def test_no_verdict_outside_the_borderline_is_wrong(changes, planets, monkeypatch):
-    scenario, planets = SHORT_MISSION.replace(changes), planets[planets["Nuniverse"] < 60]
+def test_no_estimate_outside_the_borderline_is_wrong(changes, planets, monkeypatch):
+    scenario = SHORT_MISSION.replace(changes)
+    planets = planets[planets["Nuniverse"] < 60]
     quick = il.mission(planets, scenario, objective="all").detected
     monkeypatch.setattr("inlifesim_nb.yields.integration_times._is_smooth", lambda _: False)
-    for noise, verdicts in il.mission(planets, scenario, objective="all").detected.items():
-        assert np.array_equal(quick[noise], verdicts) and verdicts.any()
+    for noise, detected in il.mission(planets, scenario, objective="all").detected.items():
+        assert np.array_equal(quick[noise], detected) and detected.any()
 
 
-def test_the_books_balance(result, planets):
-    plan, summary = result.to_table(), result.to_dict()
+def test_the_table_and_the_summary_agree(result, planets):
+    plan = result.to_table()
+    summary = result.to_dict()
     assert len(plan) == 6 and np.count_nonzero(plan["time"]) == result.stars_visited
     assert result.time_used_s == plan["time"].sum() + 36_000 * result.stars_visited == 12 * 86400
     assert list(plan["time"]) == list(3600 * plan["rotations"])
@@ -146,14 +158,10 @@ def test_few_universes_flatter_and_are_called_few():
 
     one = il.mission(drawn[drawn["Nuniverse"] == 0], SHORT_MISSION)
     assert one.to_dict()["yield"]["exact"] == {"mean": None, "std": None}
-    assert one.yields_in_sample == two.yields_in_sample and "no honest yield" in " ".join(
-        one.warnings
-    )
-    assert (
-        "in sample" in repr(one)
-        and "nan" not in repr(one)
-        and "in sample" in one.plot().get_title()
-    )
+    assert one.yields_in_sample == two.yields_in_sample
+    assert "no honest yield" in " ".join(one.warnings)
+    assert "in sample" in repr(one) and "nan" not in repr(one)
+    assert "in sample" in one.plot().get_title()
 
 
 def test_a_star_stays_one_star_when_its_values_are_rounded(result, planets):
@@ -166,7 +174,8 @@ def test_a_star_stays_one_star_when_its_values_are_rounded(result, planets):
 @pytest.mark.slow
 def test_a_catalogue_that_would_mislead(planets):
     few = planets[planets["Nuniverse"] < 12]
-    moved, blank = few.copy(), few.copy()
+    moved = few.copy()
+    blank = few.copy()
     moved["Ds"] *= 1 + 0.02 * moved["Nuniverse"]
     blank["z"][::2] = np.nan
     for catalogue, cause in [
@@ -191,14 +200,15 @@ def test_twin_stars_are_visited_each_on_its_own():
 
 
 def test_the_yield_against_time_and_the_time_for_a_yield(result, planets):
-    curve, needed = result.curve, result.time_needed(2, 0.5)
+    curve = result.curve
+    needed = result.time_needed(2, 0.5)
     assert all(np.all(np.diff(curve[noise]["mean"]) >= 0) for noise in STATISTIC)
     assert needed["photon"] < needed["exact"] < result.time_needed(2, 0.8)["exact"]
     assert result.to_dict()["time_needed"]["duration_s"]["exact"] == needed["exact"].to_value(u.s)
     assert np.isinf(result.time_needed(50)["exact"])
 
     again = il.mission(planets, SHAKEN.replace({"mission.duration": needed["exact"]}))
-    rows = np.intersect1d(np.flatnonzero(again.detected["exact"]), again._campaign.rows)
+    rows = np.intersect1d(np.flatnonzero(again.detected["exact"]), again._plan.rows)
     counts = np.bincount(planets["Nuniverse"][rows], minlength=120)[1::2]
     assert np.mean(counts >= 2) == approx(0.5, abs=2 / 60)
     on_curve = np.interp(needed["exact"].to_value(u.s), curve["duration_s"], curve["exact"]["mean"])
@@ -207,10 +217,8 @@ def test_the_yield_against_time_and_the_time_for_a_yield(result, planets):
 
 def test_an_objective_of_ones_own(planets):
     limits = {"radius": [2, 4] * u.Rearth, "insolation": (None, 3), "type": ["K", "m"]}
-    one, other = (
-        il.mission(planets, SHAKEN, objective=x)
-        for x in (limits, "Radius=2:4, insolation=:3,type=KM")
-    )
+    one = il.mission(planets, SHAKEN, objective=limits)
+    other = il.mission(planets, SHAKEN, objective="Radius=2:4, insolation=:3,type=KM")
     assert one.to_dict() == other.to_dict() and set(one.yields_by_type) <= {"K", "M"}
     belongs = (
         (np.digitize(planets["Rp"], [2, 4]) == 1) & (planets["Fp"] <= 3) & (planets["Stype"] != "G")
@@ -284,65 +292,14 @@ def test_what_puts_a_yield_in_doubt_is_said(changes, cause, planets):
 
 
 @pytest.mark.slow
-def test_sweep_and_require_give_the_missions_yield(result, planets):
-    key = "perturbations.phase.rms"
-    grid = il.sweep(SHAKEN, {key: [0.004, 0.05] * u.rad}, catalogue=planets)
-    first, second = grid.yields["exact"]["mean"]
-    assert first == result.yields["exact"]["mean"] > second
-
-    found = il.require(SHAKEN, vary=key, planets=(first + second) / 2, catalogue=planets)
-    assert found.reached and found.met == "below" and 0.004 < found.value < 0.05
-    assert il.mission(planets, found.scenario).yields == found.yields
-    slope = (first - second) / (0.05 - 0.004)
-    assert 0.1 < found.value_error * slope / (found.yields["exact"]["std"] / 60**0.5) < 3
-    assert found.target <= found.yields["exact"]["mean"] < found.target + 3 / 60
-
-
-@pytest.mark.slow
-def test_a_yield_out_of_reach_or_always_met(planets):
-    few = planets[(planets["Nuniverse"] < 10) & (planets["Nstar"] < 2)]
-    options = {"vary": "mission.efficiency", "catalogue": few, "objective": "all"}
-    never = il.require(SHORT_MISSION, planets=100, **options)
-    assert not never.reached and never.met is None and "not reached" in never.warnings[0]
-    always = il.require(
-        SHORT_MISSION, planets=0.01, **{**options, "vary": "star.ecliptic_longitude"}
-    )
-    assert always.reached and always.value == 135 and "every value" in always.warnings[0]
-
-
-def test_trades_refuse_what_has_no_effect(planets):
-    for key in (
-        "star.distance",
-        "star.zodi",
-        "planet.radius",
-        "band.width",
-        "observation.duration",
-    ):
-        with pytest.raises(il.InputError, match=f"{key} has no effect on the yield"):
-            il.require("life", vary=key, planets=1, catalogue=planets)
-    slews = {"mission.slew": ["1 h", "2 h"]}
-    for job, cause in [
-        (lambda: il.sweep("life", slews), "without a catalogue"),
-        (lambda: il.sweep("life", slews, objective="all"), "without a catalogue"),
-        (lambda: il.sweep("life", slews, catalogue=made_up_stars(2)), "only one universe"),
-        (lambda: il.require("life", vary="mission.slew", planets=3), "wanted a target"),
-        (lambda: il.require("life", vary="mission.slew"), "wanted a target"),
-    ]:
-        with pytest.raises(il.InputError, match=cause):
-            job()
-
-
-@pytest.mark.slow
 def test_the_commands(cli, tmp_path, planets):
     few = Table(planets[(planets["Nuniverse"] < 20) & (planets["Nstar"] < 2)])
     few["name"] = ["=1+1" if x else "<b>$x$" for x in few["Nstar"]]
     few.write(tmp_path / "planets.ecsv")
     common = ("--set", "mission.duration=15 d", "--json", "--plot", "out.png", "--output")
     done = cli("mission", "planets.ecsv", "--planets", 1, *common, "plan.fits")
-    expected, saved = (
-        il.mission(few, SHORT_MISSION, planets=1),
-        il.load_result(tmp_path / "plan.fits"),
-    )
+    expected = il.mission(few, SHORT_MISSION, planets=1)
+    saved = il.load_result(tmp_path / "plan.fits")
     assert json.loads(done.stdout)["yield"] == expected.yields == saved.meta["summary"]["yield"]
     assert (
         np.all(saved == expected.to_table())
@@ -370,7 +327,6 @@ def test_lifes_target_list(third_party):
     )
     ratio = theirs / 40 / (drawn.per_star["rocky-habitable"] * drawn.stars)
     near = drawn.to_table()[drawn.to_table()["Ds"] < 13]  # no plan goes further out
-    found = il.sweep("life", {"mission.slew": ["10 h"]}, catalogue=near).yields["photon"]
-    assert (
-        0.93 < ratio < 0.97 and abs(found["mean"][0] * ratio - 43.5) < 3 * found["std"][0] / 80**0.5
-    )
+    photon = il.sweep("life", {"mission.slew": ["10 h"]}, catalogue=near).yields["photon"]
+    assert 0.93 < ratio < 0.97
+    assert abs(photon["mean"][0] * ratio - 43.5) < 3 * photon["std"][0] / 80**0.5
