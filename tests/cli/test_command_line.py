@@ -1,3 +1,5 @@
+"""The installed program: its JSON, its files, its warnings and its exit codes."""
+
 import json
 import os
 
@@ -6,21 +8,20 @@ from cases import population
 
 import inlifesim_nb as il
 
-NOISE = {"fundamental", "instrumental", "first_order", "second_order"}
+NOISE_KINDS = {"fundamental", "instrumental", "first_order", "second_order"}
 
 
-def strict(text):
+def strict_json(text):
+    """Parse JSON, and fail on the NaN and Infinity that strict JSON does not have."""
     return json.loads(text, parse_constant=pytest.fail)
 
 
 def test_init_writes_a_file_that_gives_the_presets_budget(cli, tmp_path):
     (tmp_path / "mine.toml").write_text(cli("init", "table-2").stdout)
-    found = strict(cli("budget", "mine.toml", "--json", "--nu", 36).stdout)
-    assert found == il.budget("table-2", nu=36).to_dict()
-    assert all(
-        set(found["noise"][x]) >= NOISE
-        for x in ("star", "exozodi", "local_zodi", "planet", "total")
-    )
+    printed = strict_json(cli("budget", "mine.toml", "--json", "--nu", 36).stdout)
+    assert printed == il.budget("table-2", nu=36).to_dict()
+    for source in ("star", "exozodi", "local_zodi", "planet", "total"):
+        assert set(printed["noise"][source]) >= NOISE_KINDS
 
 
 @pytest.mark.slow
@@ -43,32 +44,32 @@ def test_init_writes_a_file_that_gives_the_presets_budget(cli, tmp_path):
 )
 def test_json_picture_and_saved_file(command, keys, cli, tmp_path):
     population(2, 5).write(tmp_path / "planets.csv")
-    done = cli(*command.split(), "--json", "--plot", "figure.png", "--output", "result.fits")
-    assert done.returncode == 0, done.stderr
-    assert set(strict(done.stdout)) >= set(keys.split())
+    process = cli(*command.split(), "--json", "--plot", "figure.png", "--output", "result.fits")
+    assert process.returncode == 0, process.stderr
+    assert set(strict_json(process.stdout)) >= set(keys.split())
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
-    assert il.load_result(tmp_path / "result.fits").meta["summary"] == strict(done.stdout)
+    assert il.load_result(tmp_path / "result.fits").meta["summary"] == strict_json(process.stdout)
     assert sorted(os.listdir(tmp_path)) == ["figure.png", "planets.csv", "result.fits"]
 
 
-def test_correct(cli):
-    found = strict(
+def test_correct_takes_a_negative_statistic(cli):
+    printed = strict_json(
         cli("correct", -5, "--nu", 36, "--ratio", "inf", "--samples", 20, "--json").stdout
     )
-    assert found == il.stats.correct(-5, 36, float("inf"), samples=20).to_dict()
+    assert printed == il.stats.correct(-5, 36, float("inf"), samples=20).to_dict()
 
 
 def test_warnings_go_to_standard_error_once(cli):
-    done = cli("budget", "--set", "planet.separation=0 au", "--json")
-    assert done.returncode == 0 and strict(done.stdout)["signal"] == 0
-    assert done.stderr.startswith("warning: no signal") and done.stderr.count("\n") == 1
+    process = cli("budget", "--set", "planet.separation=0 au", "--json")
+    assert process.returncode == 0 and strict_json(process.stdout)["signal"] == 0
+    assert process.stderr.startswith("warning: no signal") and process.stderr.count("\n") == 1
 
 
 def test_a_narrow_ascii_terminal_loses_no_digit(cli):
-    done = cli(
+    process = cli(
         "budget", "table-2", env={**os.environ, "PYTHONIOENCODING": "ascii", "COLUMNS": "30"}
     )
-    assert done.returncode == 0 and "4.38e-03" in done.stdout
+    assert process.returncode == 0 and "4.38e-03" in process.stdout
 
 
 @pytest.mark.slow
@@ -92,6 +93,6 @@ def test_a_narrow_ascii_terminal_loses_no_digit(cli):
     ],
 )
 def test_bad_input_exits_with_2_and_one_line(arguments, words, cli):
-    done = cli(*arguments)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert words in done.stderr and done.stderr.count("\n") == 1
+    process = cli(*arguments)
+    assert (process.returncode, process.stdout) == (2, "")
+    assert words in process.stderr and process.stderr.count("\n") == 1

@@ -1,162 +1,13 @@
+"""Copying, changing and storing a scenario."""
+
 import json
 import pickle
-import re
 
-import numpy as np
 import pytest
 from astropy import units as u
-from cases import AS_BUILT, CORNERS, FLAT, x_array
-from pytest import approx
+from cases import AS_BUILT, FLAT, x_array
 
 import inlifesim_nb as il
-from inlifesim_nb.scenario.keys import KEYS, rule_of
-
-SIZES = [key for key, field in KEYS.items() if (rule := rule_of(field)) and rule.spans]
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "cause"),
-    [
-        ("star.distance", 10, "unit is missing"),
-        ("star.distance", "10", "unit is missing"),
-        ("star.distance", "10 kg", "wrong kind of unit"),
-        ("star.distance", "10 parsek", "not a unit"),
-        ("star.distance", "1,5 pc", "decimal point"),
-        ("star.distance", "0 pc", "wanted 0.1"),
-        ("star.distance", [1, 2] * u.pc, "wanted 0.1"),
-        ("star.distanse", "1 pc", "did you mean star.distance"),
-        ("stars.distance", "1 pc", "did you mean star.distance"),
-        ("star.diameter", "3 m", "did you mean array.diameter"),
-        ("star", 3, "wanted a table"),
-        ("star.zodi", True, "wanted 0 to"),
-        ("planet.spectrum", "mars", '"earth"'),
-        ("planet.spectrum", {"file": "absent.txt"}, "no such file"),
-        ("planet.spectrum", {"fle": "x"}, "did you mean file"),
-        ("array.layout", "y-array", '"kernel-3"'),
-        ("array.efficiency", 3.5, "to 1"),
-        ("array.pair", 1, "no effect"),
-        ("array.positions", CORNERS, "no effect"),
-        ("array.diameter", "1 cm", "past the limit"),
-        ("band.width", "30 um", "at most band.wavelength"),
-        ("spectrograph.longest", "3 um", "more than"),
-        ("spectrograph.resolution", 1e5, "limit is 10000"),
-        ("observation.rotations", 1.5, "whole number"),
-        ("observation.rotations", 0, "whole number"),
-        ("observation.rotations", 10**400, "whole number"),
-        ("observation.exposure", "2 d", "longer than a rotation"),
-        ("observation.exposure", "1 ms", "the limits are"),
-        ("perturbations.phase.rms", 0.001, "unit is missing"),
-        ("perturbations.amplitude.rms", "1 nm", "wrong kind of unit"),
-        ("perturbations.polarization.rms", "1 nm", "wrong kind of unit"),
-        ("perturbations.phase.cutoff", "1 nHz", "slowest mode"),
-        ("perturbations.phase.lines", [{"frequency": "1 Hz"}], "rms is missing"),
-        ("optics.temperature", "40 K", "without each other"),
-        ("perturbations.phase.lines", [{"frequency": "1 Hz", "rms": "1 nm", "width": 1}], "unit"),
-        ("perturbations.amplitude.offset", [0.1, 0, 0], "each of the 4 collectors"),
-        ("perturbations.amplitude.offset", 0.1, "wanted a list"),
-        ("perturbations.amplitude.offset", [0.9, 0, 0, 0], "wanted -0.5 to 0.5"),
-        ("perturbations.phase.offset", [0.1, 0, 0, 0], "unit is missing"),
-        ("perturbations.phase.covariance", np.eye(3), "each of the 4 collectors"),
-        ("perturbations.phase.covariance", np.ones((4, 3)), "as many columns as rows"),
-        ("perturbations.phase.covariance", np.tri(4), "not symmetric: row 1, column 2"),
-        ("perturbations.phase.covariance", 1 - np.eye(4), "not positive semi-definite"),
-        ("perturbations.phase.covariance", np.full((4, 4), np.nan), "wanted"),
-        ("perturbations.phase.chromatic.share", 1.5, "wanted 0 to 1"),
-        ("perturbations.phase.chromatic.scale", 2, "unit is missing"),
-        ("perturbations.phase.chromatic", 0.1, "wanted a table"),
-        ("perturbations.phase.lines.0.rsm", "1 nm", "did you mean rms"),
-        ("array.field", "round", '"gaussian"'),
-        ("observation.sampling", "real", '"integrated"'),
-        ("observation.exposure", "automatic", '"auto"'),
-        ("planet.albedo", 0.2, "no effect"),
-    ],
-)
-def test_bad_input_is_refused_by_name(key, value, cause):
-    with pytest.raises(il.InputError, match=f"{re.escape(key)}.*{re.escape(cause)}"):
-        il.Scenario({key: value})
-
-
-@pytest.mark.parametrize("key", SIZES)
-@pytest.mark.parametrize("number", ["nan", "inf", "-1e99", "1e99"])
-def test_every_size_has_limits(key, number):
-    with pytest.raises(il.InputError, match=re.escape(key)):
-        il.Scenario({key: f"{number} {rule_of(KEYS[key]).spans[0].unit}"})
-
-
-@pytest.mark.parametrize(
-    ("changes", "cause"),
-    [
-        ({"array.layout": "kernel-3", "array.ratio": 2}, "array.ratio = 2 has no effect"),
-        ({"array.layout": "kernel-5", "array.pair": 3}, "this array has 2"),
-        ({**FLAT, "planet.radius": "2 Rearth"}, "planet.radius.*no effect"),
-        ({"star": {"ecliptic_latitude": "0 deg", "ecliptic_longitude": "0 deg"}}, "at the Sun"),
-        ({"perturbations.phase.lines.0.rms": "1 nm"}, "lines has no entry 0"),
-        ({"perturbations.phase.offset.4": "1 nm"}, "offset has no entry 4: it has 4"),
-        ({"planet": {"spectrum": "equilibrium", "separation": "0 au"}}, "inside the star"),
-        ({"array.layout": "custom"}, "array.positions is missing"),
-        ({**x_array(), "array.nulling_baseline": "9 m"}, "no effect"),
-        ({**x_array(), "array.combiner": [[1, 1, -1, -1], [1, -1, 1, -1]]}, "creates light"),
-        ({**x_array(), "array.combiner": [[0.5, 0.5, -0.5, -0.5]] * 2}, "creates light"),
-        ({**x_array(), "array.combiner": [[0.1, 0.1]] * 2}, "each of the 4 collectors"),
-        ({**x_array(), "array.combiner": [[0.1] * 4] * 3}, "even number"),
-        ({**x_array(), "array.combiner": [["nan", 0, 0, 0]] * 2}, "wanted a number"),
-        ({**x_array(), "array.positions": [[1, 2]] * 4}, "unit is missing"),
-    ],
-)
-def test_keys_that_contradict_each_other(changes, cause):
-    with pytest.raises(il.InputError, match=cause):
-        il.Scenario(changes)
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"star.distance": (10 * u.pc).to(u.lyr), "planet.separation": "100 mas"},
-        {"star.temperature": "5504.85 deg_C", "array.efficiency": "3.5 %"},
-        {
-            "band": {"wavelength": "10000 nm", "width": "0.3 µm"},
-            "observation.duration": "384 hours",
-        },
-        {"perturbations.phase.rms": f"{0.0013 * 1e4 / (2 * np.pi)} nm"},
-        {"observation.rotations": np.int64(15), "array.layout": "X-Array"},
-        x_array(),
-    ],
-)
-def test_equivalent_spellings_give_one_result(changes):
-    assert il.budget(changes).significance == approx(il.budget().significance, rel=1e-9)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
-def test_a_file_saved_on_windows(encoding, tmp_path):
-    (file := tmp_path / "s.toml").write_bytes('[band]\r\nwavelength = "12 µm"\r\n'.encode(encoding))
-    assert il.Scenario.load(file).band.wavelength == 12 * u.um
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (b"[star\n", "not valid TOML.*line 1"),
-        (b"[star]\ndistance = 10 pc\n", "not valid TOML.*line 2"),
-        (b"\x00\x01\x02\x03\x04\x05\x06", "not a text file"),
-        (b"format_version = 99\n", "newer"),
-        (b"#" * 2_000_000, "past the limit"),
-    ],
-    ids=range(5),
-)
-def test_a_broken_file(content, cause, tmp_path):
-    (file := tmp_path / "s.toml").write_bytes(content)
-    with pytest.raises(il.InputError, match=f"s.toml.*{cause}"):
-        il.Scenario.load(file)
-
-
-def test_a_missing_file_or_preset(tmp_path):
-    for source, cause in [
-        ("table2", "mean table-2"),
-        ("x.toml", "no such"),
-        (tmp_path, "not a file"),
-    ]:
-        with pytest.raises(il.InputError, match=cause):
-            il.Scenario.load(source)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +22,8 @@ def test_a_missing_file_or_preset(tmp_path):
 )
 def test_a_scenario_survives_toml_json_and_pickle(changes, tmp_path):
     scenario = il.Scenario.load("table-2").replace(changes)
-    (file := tmp_path / "s.toml").write_text(scenario.to_toml(), encoding="utf-8")
+    file = tmp_path / "s.toml"
+    file.write_text(scenario.to_toml(), encoding="utf-8")
     assert il.Scenario.load(file) == scenario != il.Scenario()
     assert il.Scenario(json.loads(json.dumps(scenario.to_dict()))) == scenario
     assert pickle.loads(pickle.dumps(scenario)) == scenario
@@ -179,9 +31,9 @@ def test_a_scenario_survives_toml_json_and_pickle(changes, tmp_path):
 
 def test_a_change_drops_the_keys_that_it_leaves_without_effect():
     full = il.Scenario(il.Scenario().to_dict())
-    kernel = full.replace({"array.layout": "kernel-5", "array.pair": 2, **FLAT})
-    assert "ratio" not in kernel.to_dict()["array"]
-    assert kernel.replace({"array.layout": "x-array", "planet.spectrum": None}) == full
+    kernel_nuller = full.replace({"array.layout": "kernel-5", "array.pair": 2, **FLAT})
+    assert "ratio" not in kernel_nuller.to_dict()["array"]
+    assert kernel_nuller.replace({"array.layout": "x-array", "planet.spectrum": None}) == full
 
 
 def test_an_entry_of_a_list_is_set_by_its_index():
@@ -191,9 +43,8 @@ def test_an_entry_of_a_list_is_set_by_its_index():
         "perturbations.phase.offset.2": "1 nm",
     }
     before = il.Scenario({"perturbations.phase.lines": lines})
-    phase = before.replace({**changes, "array.layout": "kernel-3"}).to_dict()["perturbations"][
-        "phase"
-    ]
+    after = before.replace({**changes, "array.layout": "kernel-3"})
+    phase = after.to_dict()["perturbations"]["phase"]
     assert phase["lines"] == [lines[0], {**lines[1], "width": "1 uHz"}]
     assert phase["offset"] == ["0 rad", "0 rad", "1 nm"]
     assert before.to_dict()["perturbations"]["phase"]["lines"] == lines
