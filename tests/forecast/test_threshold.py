@@ -49,7 +49,6 @@ def test_the_distribution_has_the_budgets_variance_and_lies_within_its_bounds(ch
         assert low <= distribution.significance(t * math.sqrt(distribution.variance)) <= high
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [{}, LINES, {"perturbations.phase.chromatic": {"share": 0.2}}],

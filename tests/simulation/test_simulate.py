@@ -72,6 +72,7 @@ def test_kurtosis_and_tail_of_the_unexpanded_intensity(static_phase):
     assert_tail(noise, distribution)
 
 
+@pytest.mark.slow
 def test_the_third_order_estimate_is_what_the_expansion_leaves_out():
     changes = {**CLOSE_IN, **errors(0.01), "perturbations.polarization.rms": "0.01 rad"}
     changes |= {
