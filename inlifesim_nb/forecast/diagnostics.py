@@ -26,7 +26,7 @@ from .noise_model import NoiseModel
 from .planet import PlanetForecast
 from .planet_batch import PlanetBatch
 from ..noise.batch.evaluator import BatchStatistics
-from ..noise.broadband import FILTERS, ChannelStatistics
+from ..noise.linear_filter import FILTERS, ChannelStatistics
 from ..noise.template import exposures_needed
 from ..scenario.setup import Setup
 
@@ -107,6 +107,8 @@ class PlanetDiagnostics:
     @cached_property
     def grid_error(self) -> Floats:
         """The fraction by which the paper's model overstates each S/N, under the worst filter."""
+        if len(self.filters) == 1:
+            return grid_error(self.noise_model, self.statistics, self.filters[0])
         by_filter = np.array(
             [grid_error(self.noise_model, self.statistics, name) for name in self.filters]
         )

@@ -163,6 +163,8 @@ def _has_no_efficiency(planets: PlanetDiagnostics) -> Booleans:
 def _has_alike_outputs(planets: PlanetDiagnostics) -> Booleans:
     """Whether each planet leaves no differential signal, and aliasing is not to blame."""
     has_signal = planets.statistics.signal.rms.any(axis=1)
+    if has_signal.all():
+        return np.zeros(has_signal.size, bool)
     return np.asarray(planets.is_well_sampled & ~has_signal)
 
 
@@ -532,10 +534,18 @@ _SETUP_RULES = [rule for rule in RULES if isinstance(rule, SetupRule)]
 def _codes_of(planets: PlanetDiagnostics, rules: Sequence[PlanetRule]) -> Indices:
     """Return for each planet the sum of the codes of those `rules` whose limit it crosses."""
     codes = np.zeros(planets.separation.size, np.intp)
+    codes_so_far = 0  # of all the planets together; mostly there are none
     for rule in rules:
-        is_tested = (codes & int(rule.unless)) == 0
-        if is_tested.any():
-            codes[is_tested & rule.test(planets)] |= int(rule.code)
+        if codes_so_far & int(rule.unless):
+            is_tested = (codes & int(rule.unless)) == 0
+            if not is_tested.any():
+                continue
+            rows = np.flatnonzero(is_tested & rule.test(planets))
+        else:
+            (rows,) = rule.test(planets).nonzero()
+        if rows.size:
+            codes[rows] |= int(rule.code)
+            codes_so_far |= int(rule.code)
     return codes
 
 
