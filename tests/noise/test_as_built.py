@@ -5,13 +5,12 @@ import pytest
 from astropy import constants
 from astropy import units as u
 from cases import BLACKBODY, FLAT, both, observed, x_array
+from independent_sky import dust_inner_angle, dust_radiance
 from pytest import approx
 from scipy import integrate
 
 import inlifesim_nb as il
-from inlifesim_nb.core.constants import AU
 from inlifesim_nb.optics.response import photon_rate, transmission
-from inlifesim_nb.optics.sources import dust_radiance
 
 
 @pytest.mark.parametrize(
@@ -113,18 +112,13 @@ def test_a_tapered_field():
 
     # The dust, laid over the transmission map in two dimensions.
     star, nuller = hard.setup.star, hard.noise_model.nuller
-    inner = 0.0344226 * np.sqrt(star.luminosity) * AU / star.distance
+    of_star = (star.distance, star.radius, star.temperature)
+    inner = dust_inner_angle(*of_star)
     angle, turn = np.geomspace(inner * (1 + 1e-12), 6 * radius, 6001), np.arange(512) * np.pi / 256
     sky = angle[:, None, None] * np.column_stack([np.cos(turn), np.sin(turn)])
     response = transmission(nuller.weights[0], nuller.positions, sky / 10e-6)[0].mean(axis=1)
-    rings = (
-        2
-        * np.pi
-        * angle
-        * dust_radiance(star, angle, 10e-6)
-        * 0.3e-6
-        * np.exp(-((angle / radius) ** 2))
-    )
+    radiance = dust_radiance(*of_star, angle, 10e-6)
+    rings = 2 * np.pi * angle * radiance * 0.3e-6 * np.exp(-((angle / radius) ** 2))
     leak = photon_rate(nuller.weights[0, 0], tapered.noise_model.sky["exozodi"])[0]
     assert leak == approx(integrate.simpson(rings * response, x=angle), rel=1e-5)
 

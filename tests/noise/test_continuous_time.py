@@ -141,7 +141,7 @@ def assert_same_result(one, other, rel):
         np.sum(other.matched_filters.systematic[:2]), rel=rel
     )
     assert one.exact_significance().significance == approx(
-        other.verdict().significance, rel=max(rel, 2e-3)
+        other.exact_significance().significance, rel=max(rel, 2e-3)
     )
 
 
