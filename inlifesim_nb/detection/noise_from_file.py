@@ -6,6 +6,7 @@
 __all__ = ['FileCovariance']
 
 # %% ../../nbs/internals/detection/noise_from_file.ipynb #734b4602
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,62 +15,111 @@ import numpy as np
 from ..core.checks import InputError
 from ..core.matrices import inverse, root
 from ..core.types import Floats
-from .noise_base import DataCovariance
+from .noise_base import DataCovariance, is_clear_excess
 
 # %% ../../nbs/internals/detection/noise_from_file.ipynb #db3837b5
+_SYMMETRIC_WITHIN = 1e-5  # of a correlation; a file may hold single precision
+_SINGULAR_BELOW = 1e-12  # an eigenvalue of the correlation matrix
+_LARGEST_CORRELATION = 0.2  # between neighbouring frames; less is not worth a warning
+_SURE_CORRELATION = 4  # standard errors
+_NOISELESS_BELOW = 0.01  # of the stated variance; such a residual is what the fit has left
+
+
+def _is_covariance(matrices: Floats) -> bool:
+    """Whether the `matrices` are symmetric and positive definite, but for channels of zeros."""
+    variance = np.diagonal(matrices, axis1=1, axis2=2)
+    if not variance.any():
+        return False
+    deviation = np.sqrt(np.where(variance > 0, variance, 1))[..., None]
+    is_empty = (variance == 0)[..., None]
+    ones_where_empty = np.where(is_empty, np.eye(matrices.shape[-1]), 0)
+    correlation = matrices / deviation / deviation.mT + ones_where_empty
+    if not np.allclose(correlation, correlation.mT, atol=_SYMMETRIC_WITHIN):
+        return False
+    return bool(np.linalg.eigvalsh(correlation).min() > _SINGULAR_BELOW)
+
+
+def _times_by_frame(matrices: Floats, series: Floats) -> Floats:
+    """Multiply each frame of a `series` by its matrix, or all frames by the only matrix."""
+    if len(matrices) == 1:
+        return np.asarray(series @ matrices[0].T.astype(series.dtype))
+    series_last = np.moveaxis(series.reshape(-1, *series.shape[-2:]), 0, -1)
+    return np.moveaxis(matrices.astype(series.dtype) @ series_last, -1, 0).reshape(series.shape)
+
+
 @dataclass(frozen=True, eq=False)
 class FileCovariance(DataCovariance):
-    """Independent frames, with a `covariance` of shape (frames or 1, channels, channels)."""
+    """Noise in independent frames, with the covariance that a file states.
+
+    Attributes:
+        covariance: The covariance between channels in (ph/s)², shape (frames, channels, channels).
+            The first axis has the length 1 if all frames have the same.
+        frames: The number of frames.
+    """
 
     covariance: Floats
     frames: int
 
     name = "file"
     assumes = "Gaussian noise with the file's covariance, and no correlation between frames"
+    is_rescalable = True  # a file often states only the photon noise
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.covariance).all():
             raise InputError("NI_KCOV is not finite")
-        variance = np.diagonal(self.covariance, axis1=1, axis2=2)
-        unit = np.sqrt(np.where(variance > 0, variance, 1))[..., None]
-        scaled = (
-            self.covariance / unit / unit.mT + np.eye(unit.shape[1]) * (variance == 0)[..., None]
-        )
-        is_sound = variance.any() and np.allclose(scaled, scaled.mT, atol=1e-5)
-        if not (is_sound and np.linalg.eigvalsh(scaled).min() > 1e-12):
+        if not _is_covariance(self.covariance):
             raise InputError("NI_KCOV is no covariance: it is not symmetric and positive definite")
 
     @cached_property
     def _weights(self) -> Floats:
+        """The inverse of each frame's covariance."""
         return inverse(self.covariance)
 
     @cached_property
-    def _typical(self) -> Floats:
-        return inverse(self._weights.mean(axis=0))
-
-    def _each(self, matrices: Floats, series: Floats) -> Floats:
-        if len(matrices) == 1:
-            return np.asarray(series @ matrices[0].T.astype(series.dtype))
-        by_frame = np.moveaxis(series.reshape(-1, *series.shape[-2:]), 0, -1)
-        return np.moveaxis(matrices.astype(series.dtype) @ by_frame, -1, 0).reshape(series.shape)
-
-    def weigh(self, series: Floats) -> Floats:
-        """See `DataCovariance`. The constant that fits best is taken off."""
-        weighed = self._each(self._weights, series)
-        mean = weighed.mean(axis=-2, keepdims=True)
-        if len(self._weights) == 1:
-            return np.asarray(weighed - mean)
-        constant = (mean @ self._typical).astype(series.dtype)
-        return weighed - self._each(self._weights, np.broadcast_to(constant, series.shape))
-
-    @cached_property
     def _roots(self) -> Floats:
+        """A root of each frame's covariance."""
         return root(self.covariance)
 
-    def draw(self, rng: np.random.Generator) -> Floats:
-        """See `DataCovariance`."""
-        return self._each(self._roots, rng.normal(size=(self.frames, self.covariance.shape[-1])))
+    @cached_property
+    def _typical_covariance(self) -> Floats:
+        """The covariance of a frame that has the mean weights, shape (channels, channels)."""
+        return inverse(self._weights.mean(axis=0))
 
-    def at(self, frequency: Floats) -> Floats:
-        """See `DataCovariance`."""
-        return np.broadcast_to(self._typical, (frequency.size, *self._typical.shape))
+    def weigh(self, series: Floats) -> Floats:
+        """Return W times the `series`: take off the best constant, and weigh each frame."""
+        weighted = _times_by_frame(self._weights, series)
+        weighted_mean = weighted.mean(axis=-2, keepdims=True)
+        if len(self._weights) == 1:
+            return np.asarray(weighted - weighted_mean)
+        constant = (weighted_mean @ self._typical_covariance).astype(series.dtype)
+        return weighted - _times_by_frame(self._weights, np.broadcast_to(constant, series.shape))
+
+    def draw(self, rng: np.random.Generator) -> Floats:
+        """Draw Gaussian noise with each frame's covariance, shape (frames, channels)."""
+        normals = rng.normal(size=(self.frames, self.covariance.shape[-1]))
+        return _times_by_frame(self._roots, normals)
+
+    def at_frequency(self, frequency: Floats) -> Floats:
+        """Return the covariance of a typical frame for every `frequency`, as the noise is white."""
+        typical = self._typical_covariance
+        return np.broadcast_to(typical, (frequency.size, *typical.shape))
+
+    def excess_scatter(self, residual: Floats) -> float:
+        """Return the root of the `residual`'s reduced χ²; 1 unless it is clearly more."""
+        weighted = self.weigh(residual)
+        channels = max(1, int(weighted.any(axis=0).sum()))
+        freedom = (len(residual) - 1) * channels
+        chi2 = max(float(np.vdot(residual, weighted)), 0)
+        scatter = math.sqrt(chi2 / freedom)
+        return scatter if is_clear_excess(scatter, freedom) else 1.0
+
+    def unmodelled_correlation(self, residual: Floats) -> float:
+        """Return the correlation of neighbouring frames in the noisiest component, or else 0."""
+        variances, components = np.linalg.eigh(self._typical_covariance)
+        series = residual @ components[:, -1]
+        series -= series.mean()
+        if not series.var() > _NOISELESS_BELOW * variances[-1]:
+            return 0.0
+        correlation = float(series[1:] @ series[:-1] / (series @ series))
+        by_chance = _SURE_CORRELATION / math.sqrt(series.size)
+        return correlation if correlation > max(_LARGEST_CORRELATION, by_chance) else 0.0

@@ -16,10 +16,10 @@ from ..core.checks import InputError, check_memory, check_seed, warn
 from ..core.result import Report, Result, make_table
 from ..core.storage import FORMAT_VERSION, check_output, package_version, replacing
 from ..core.types import Floats, PathLike
-from ..detection.frames import by_channel
-from ..detection.instrument import Instrument
+from ..detection.frames import flatten_channels
+from ..detection.instrument import ScenarioInstrument
 from ..forecast.experiment import MOST_COUNTS, experiment_of
-from ..forecast.validity import forecast_warnings
+from ..forecast.validity import simulation_warnings
 from ..io.nifits import Frames, read_nifits, write_nifits
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from ..simulation.timeseries import observed_counts
@@ -39,7 +39,7 @@ class Dataset(Result):
 
     Attributes:
         scenario: What was observed; `None` for another program's file.
-        seed: Repeats the observation; likewise.
+        seed: The seed that repeats the observation; `None` for another program's file.
     """
 
     scenario: Scenario | None
@@ -51,45 +51,58 @@ class Dataset(Result):
     def load(cls, path: PathLike, *, phase_sign: str | None = None) -> Self:
         """Read a NIFITS file. `phase_sign` is "plus" or "minus", if its version does not tell."""
         frames = read_nifits(path, phase_sign)
-        own = frames.own or {}
-        if own.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format version {own['format_version']} needs a newer inlifesim_nb"
-            )
+        extras = frames.own or {}  # what this package adds to the standard
+        version = extras.get("format_version", FORMAT_VERSION)
+        if version > FORMAT_VERSION:
+            raise InputError(f"{path}: format version {version} needs a newer inlifesim_nb")
         try:
-            scenario = Scenario(own["scenario"]) if "scenario" in own else None
+            scenario = Scenario(extras["scenario"]) if "scenario" in extras else None
         except InputError as error:
             raise InputError(f"{path}: its scenario cannot be restored: {error}") from None
-        return cls(scenario, own.get("seed"), frames, (*frames.notes, *own.get("warnings", ())))
+        return cls(
+            scenario=scenario,
+            seed=extras.get("seed"),
+            _frames=frames,
+            warnings=(*frames.notes, *extras.get("warnings", ())),
+        )
 
     @property
     def time(self) -> Floats:
-        """Of each exposure, in s."""
+        """The time of each exposure, in s."""
         return self._frames.time
 
     @property
     def wavelength_um(self) -> Floats:
-        """The centre of each bin."""
+        """The centre of each bin, in µm."""
         return self._frames.wavelength * 1e6
 
     @property
     def counts(self) -> Floats | None:
-        """Shape (exposures, bins, outputs): left, right, and so on. `None` if a file lacks them."""
+        """The photon counts, shape (exposures, bins, outputs); `None` if a file lacks them.
+
+        The outputs are left and right of the first pair, then of the next.
+        """
         if self._frames.outputs is None:
             return None
         counts = self._frames.outputs * self._frames.exposure[:, None, None]
-        return np.asarray(counts.round() if self.scenario else counts)
+        if self.scenario:  # simulated photons are whole, but a file holds rates
+            counts = counts.round()
+        return np.asarray(counts)
 
     @property
     def differential(self) -> Floats:
         """Left minus right in ph/s, shape (exposures, channels): the bins of each pair in turn."""
-        return by_channel(self._frames.differential)
+        return flatten_channels(self._frames.differential)
 
     def to_table(self) -> "Table":
-        """One row for each exposure, with `counts` and `differential` as array columns."""
-        columns = {"time": self.time, "counts": self.counts, "differential": self.differential}
+        """Return a row for each exposure, with `counts` and `differential` as array columns."""
+        columns = {"time": self.time}
+        counts = self.counts
+        if counts is not None:
+            columns["counts"] = counts
+        columns["differential"] = self.differential
         units = {"time": "s", "differential": "ph/s" if self._frames.is_calibrated else None}
-        return make_table({name: x for name, x in columns.items() if x is not None}, units)
+        return make_table(columns, units)
 
     def _input_files(self) -> list[tuple[str, str]]:
         return [*super()._input_files(), ("the data", self._frames.origin)]
@@ -98,17 +111,24 @@ class Dataset(Result):
         """Write NIFITS as ``.nifits`` or ``.fits``, or the table as ``.ecsv`` or ``.csv``."""
         file = check_output(path, DATA_SUFFIXES, self._input_files())
         if file.suffix.lower() not in _NIFITS_SUFFIXES:
-            return super().save(path, progress=progress)
-        own = self._frames.own
-        if self.scenario and own is not None:
-            stamp = {"format_version": FORMAT_VERSION, "package_version": package_version()}
-            own = {**own, **stamp, **self._provenance(), "warnings": self.warnings}
+            super().save(path, progress=progress)
+            return
+        extras = self._frames.own
+        if self.scenario and extras is not None:
+            extras = {
+                **extras,
+                "format_version": FORMAT_VERSION,
+                "package_version": package_version(),
+                **self._provenance(),
+                "warnings": self.warnings,
+            }
         with replacing(file) as temporary:
-            write_nifits(replace(self._frames, own=own), Path(temporary))
+            write_nifits(replace(self._frames, own=extras), Path(temporary))
 
     def _summary(self) -> dict[str, Any]:
         exposures, bins, pairs = self._frames.differential.shape
-        photons = None if self.counts is None else np.nansum(self.counts)
+        counts = self.counts
+        photons = None if counts is None else np.nansum(counts)
         return {
             "seed": self.seed,
             "exposures": exposures,
@@ -120,41 +140,59 @@ class Dataset(Result):
     def _draw(self, ax: "Axes") -> None:
         from inlifesim_nb.plots import searches
 
-        searches.exposures(ax, self.time, self.wavelength_um, self._frames.differential[..., 0])
+        first_pair = self._frames.differential[..., 0]
+        searches.exposures(ax, self.time, self.wavelength_um, first_pair)
 
     def _report(self) -> Report:
-        found, microns = self._summary(), self.wavelength_um
+        exposures, bins, pairs = self._frames.differential.shape
+        microns = self.wavelength_um
         facts = [
-            ("exposures", f"{found['exposures']} of {np.nanmedian(self._frames.exposure):.5g} s"),
-            ("bins", f"{found['bins']}, from {microns.min():.3g} to {microns.max():.3g} µm"),
-            ("pairs of outputs", str(found["pairs"])),
+            ("exposures", f"{exposures} of {np.nanmedian(self._frames.exposure):.5g} s"),
+            ("bins", f"{bins}, from {microns.min():.3g} to {microns.max():.3g} µm"),
+            ("pairs of outputs", str(pairs)),
         ]
-        if found["photons"] is not None:
-            facts.append(("photons", f"{found['photons']:.3g}"))
-        title = (
-            f"The data in {self._frames.origin}"
-            if self.seed is None
-            else f"A simulated observation, seed {self.seed}"
+        counts = self.counts
+        if counts is not None:
+            facts.append(("photons", f"{np.nansum(counts):.3g}"))
+        if self.seed is None:
+            return Report(f"The data in {self._frames.origin}", facts=facts)
+        return Report(f"A simulated observation, seed {self.seed}", facts=facts)
+
+# %% ../../nbs/internals/studies/observe.ipynb #2ac10d0d
+_BYTES_PER_VALUE = 200  # with the simulation's temporary arrays
+_VALUES_PER_SERIES = 6  # at each instant; a channel has one
+
+
+def _simulated_counts(instrument: ScenarioInstrument, has_planets: bool, seed: int) -> Floats:
+    """Draw the photons of one observation, shape (left and right, channels, exposures)."""
+    sampling = instrument.setup.sampling
+    forecast = instrument.forecasts[0]
+    planet_rates = np.sum([x.rates[:, 0] for x in instrument.forecasts], axis=0)
+    # The variance of the mean rate's shot noise is the rate over the duration.
+    background_rate = forecast.matched_filters.shot.max() * sampling.duration
+    if (background_rate + planet_rates.max()) * sampling.exposure > MOST_COUNTS:
+        raise InputError(
+            f"over {MOST_COUNTS:g} photons in an exposure: shorten observation.exposure"
         )
-        return Report(title, facts=facts)
 
-
-def _warnings(instrument: Instrument, has_planets: bool) -> tuple[str, ...]:
-    """Those of a forecast for each planet, but for what a simulation does exactly."""
-    exact = ("the perturbations are too large", "only ", "the paper's model")
-    first, *others = (
-        [note for note in forecast_warnings(x) if not note.startswith(exact)]
-        for x in instrument.observations
-    )
+    experiment = experiment_of(forecast, ("correlated",), "unexpanded", keep=True)
+    _, channels, _ = planet_rates.shape
+    values = experiment.instants * (channels + _VALUES_PER_SERIES * experiment.series)
+    check_memory(_BYTES_PER_VALUE * values, "the observation", "use fewer exposures or bins")
     if not has_planets:
-        return tuple(note for note in first if "planet" not in note and "no signal" not in note)
-    further = [
-        f"companions.{i}: {note}"
-        for i, notes in enumerate(others)
-        for note in notes
-        if note not in first
-    ]
-    return (*first, *further)
+        planet_rates = np.zeros_like(planet_rates)
+    return observed_counts(replace(experiment, planet=planet_rates), seed)
+
+
+def _simulated_frames(instrument: ScenarioInstrument, has_planets: bool, seed: int) -> Frames:
+    """Return the `instrument`'s frames, with the rates of one simulated observation."""
+    counts = _simulated_counts(instrument, has_planets, seed)
+    frames = instrument.frames
+    exposures, bins, pairs = frames.differential.shape
+    # A file has the exposures first, and left and right of each pair in turn last.
+    by_output = counts.reshape(2, pairs, bins, exposures).T.reshape(exposures, bins, 2 * pairs)
+    outputs = by_output / instrument.setup.sampling.exposure
+    return replace(frames, outputs=outputs, differential=outputs @ frames.kernels.T)
 
 
 def observe(
@@ -169,8 +207,8 @@ def observe(
     Args:
         scenario: A `Scenario`, a preset's name or a path.
         seed: The same seed gives the same data; `None` draws one.
-        waveband: All bins and pairs of outputs; otherwise only the one ``band`` and pair.
-        planets: Whether they are there. Without them, the data show what noise alone does.
+        waveband: Observe all bins and pairs of outputs, or else only the one ``band`` and pair.
+        planets: Whether the planets are there. Without them, the data show what noise alone does.
 
     Returns:
         A `Dataset`, which `detect` takes, and which saves itself as NIFITS.
@@ -181,24 +219,10 @@ def observe(
         (2325, 31, 2)
         >>> data.save("earth.nifits")
     """
-    scenario, seed = Scenario.load(scenario), check_seed(seed)
-    instrument = Instrument(setup_of(scenario), bool(waveband))
-    first, sampling = instrument.observations[0], instrument.setup.sampling
-    rates = np.sum([x.rates[:, 0] for x in instrument.observations], axis=0)
-    if (
-        first.matched_filters.shot.max() * sampling.duration + rates.max()
-    ) * sampling.exposure > MOST_COUNTS:
-        raise InputError(
-            f"over {MOST_COUNTS:g} photons in an exposure: shorten observation.exposure"
-        )
-    experiment = experiment_of(first, ("correlated",), "unexpanded", keep=True)
-    size = experiment.instants * (rates.shape[1] + 6 * experiment.series)
-    check_memory(200 * size, "the observation", "use fewer exposures or bins")
-    counts = observed_counts(replace(experiment, planet=rates if planets else 0 * rates), seed)
-
-    frames = instrument.frames
-    by_pair = counts.reshape(2, len(frames.kernels), frames.wavelength.size, -1)
-    outputs = by_pair.T.reshape(sampling.count, frames.wavelength.size, -1) / sampling.exposure
-    frames = replace(frames, outputs=outputs, differential=outputs @ frames.kernels.T)
-    warn(notes := _warnings(instrument, planets))
-    return Dataset(scenario, seed, frames, notes)
+    scenario = Scenario.load(scenario)
+    seed = check_seed(seed)
+    instrument = ScenarioInstrument(setup_of(scenario), bool(waveband))
+    frames = _simulated_frames(instrument, planets, seed)
+    warnings = simulation_warnings(instrument.forecasts, planets)
+    warn(warnings)
+    return Dataset(scenario=scenario, seed=seed, _frames=frames, warnings=warnings)

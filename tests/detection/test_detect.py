@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
 
 import inlifesim_nb as il
 from inlifesim_nb.core.constants import MAS
-from inlifesim_nb.detection.extraction import fit_blackbody, fit_planets
-from inlifesim_nb.detection.frames import holes
+from inlifesim_nb.detection.blackbody import fit_blackbody
+from inlifesim_nb.detection.extraction import fit_planets
+from inlifesim_nb.detection.frames import without_blanks
 from inlifesim_nb.detection.geometry import on_sky
 from inlifesim_nb.detection.selection import Request, select
 from inlifesim_nb.scenario.model import setup_of
@@ -55,34 +55,38 @@ def is_at(candidate, separation, angle):
     ids=["known", "estimated", "drift and gaps"],
 )
 def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
-    scenario, count = SHORT.replace(changes), 200
-    setup, pulls, chi2, local, finder = setup_of(scenario), [], [], [], None
+    scenario = SHORT.replace(changes)
+    setup = setup_of(scenario)
     position = on_sky(setup.planet.separation, setup.planet.position_angle)
-    flux, gaps = setup.planet.flux(setup.waveband), np.random.default_rng(0).choice(576, missing)
+    flux = setup.planet.flux(setup.waveband)
+    gaps = np.random.default_rng(0).choice(576, missing)
+    request = Request(noise, setup, setup.planet, setup.annulus, seed=0, progress=False)
+
+    count = 200
+    pulls = []
+    chi2 = []
+    local = []
     for seed in range(count):
         frames = il.observe(scenario, seed=seed)._frames
         frames.differential[gaps] = np.nan
-        if finder is None or noise == "data":
-            selection = select(
-                frames, Request(noise, setup, setup.planet, setup.annulus, 0, False)
-            )[0]
-            finder = selection.finder
-            significance = finder.noise.significance(finder.template(position))
-        (found,) = fit_planets(finder, frames.differential[selection.kept, :, 0], [position + MAS])
-        body, gap = (
-            fit_blackbody(setup.waveband, found.flux, found.flux_covariance),
-            found.flux - flux,
-        )
+        if seed == 0 or noise == "data":
+            selection, _ = select(frames, request)
+            search = selection.finder
+            significance = search.noise.significance(search.template(position))
+        data = frames.differential[selection.usable.is_kept, :, 0]
+        (fit,) = fit_planets(search, data, [position + MAS])
+        body = fit_blackbody(setup.waveband, fit.flux, fit.flux_covariance)
+        misfit = fit.flux - flux
         pulls.append(
             [
-                *(found.position - position) / np.sqrt(np.diag(found.position_covariance)),
-                *gap / np.sqrt(np.diag(found.flux_covariance)),
+                *(fit.position - position) / np.sqrt(np.diag(fit.position_covariance)),
+                *misfit / np.sqrt(np.diag(fit.flux_covariance)),
                 (body.temperature - 280) / body.temperature_error,
                 (body.solid_angle - setup.planet.dilution) / body.solid_angle_error,
             ]
         )
-        chi2.append(gap @ np.linalg.solve(found.flux_covariance, gap))
-        local.append(significance(found.statistic))
+        chi2.append(misfit @ np.linalg.solve(fit.flux_covariance, misfit))
+        local.append(significance(fit.statistic))
 
     assert np.abs(np.mean(pulls, axis=0)).max() < 3.7 / math.sqrt(count)
     assert np.abs(np.mean(np.abs(pulls) < 1, axis=0) - 0.683).max() < 3.7 * math.sqrt(0.22 / count)
@@ -91,27 +95,6 @@ def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
         forecast = il.spectrum(scenario).significance_whitened
         # A peak is free to move in two directions, which adds 2 to its square.
         assert np.mean(local) == approx(math.hypot(forecast, 2**0.5), abs=3.5 / math.sqrt(count))
-
-
-def test_the_outputs_hold_poisson_counts():
-    steady = {"amplitude": {"rms": 0}, "phase": {"rms": "0 rad"}, "polarization": {"rms": "0 rad"}}
-    dim = {"array.efficiency": 2e-6, "perturbations": steady, "detector.dark_current": "0.002 1/s"}
-    counts = il.observe(dim, waveband=False, planets=False).counts.ravel()
-    noise = il.budget(dim | {"array.efficiency": 0.035}).noise
-    light = (
-        sum(noise[x]["fundamental"] ** 2 for x in ("star", "exozodi", "local_zodi"))
-        * 16
-        * 86400
-        / 2
-    )
-    mean = (light * 2e-6 / 0.035 + 0.002) * 594.58
-    expected = stats.poisson.pmf(np.arange(7), mean) * counts.size
-    assert np.abs((np.bincount(counts.astype(int))[:7] - expected) / np.sqrt(expected)).max() < 4
-
-
-def test_a_seed_repeats_an_observation():
-    one, again, other = (il.observe(SHORT, seed=seed).counts for seed in (5, 5, 6))
-    assert np.array_equal(one, again) and not np.array_equal(one, other)
 
 
 @pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
@@ -161,8 +144,8 @@ def test_close_planets_are_fitted_together():
             "spectrum": "240 K",
         },
     ]
-    found = il.detect(il.observe(SHORT.replace({"companions": others}), seed=3)).candidates
-    by_angle = sorted(found, key=lambda x: x.position_angle_deg)
+    planets = il.detect(il.observe(SHORT.replace({"companions": others}), seed=3)).candidates
+    by_angle = sorted(planets, key=lambda x: x.position_angle_deg)
     for planet, (*place, kelvin) in zip(
         by_angle, [(60, 130, 280), (68, 138, 240), (60, 280, 500)], strict=True
     ):
@@ -170,39 +153,44 @@ def test_close_planets_are_fitted_together():
             is_at(planet, *place)
             and abs(planet.temperature_k - kelvin) < 4 * planet.temperature_k_error
         )
-    assert [x.significance for x in found] == sorted((x.significance for x in found), reverse=True)
+    assert [x.significance for x in planets] == sorted(
+        (x.significance for x in planets), reverse=True
+    )
 
 
 @pytest.mark.parametrize("noise", ["scenario", "data"])
 def test_bad_frames_are_left_out_and_named(noise):
     data = il.observe(SHORT, seed=1)
     rates = data._frames.differential.copy()
-    rates[[7, 300]], rates[20, 3], rates[:, 8] = np.nan, np.inf, np.nan
+    rates[[7, 300]] = np.nan
+    rates[20, 3] = np.inf
+    rates[:, 8] = np.nan
     rates[100] += 500
-    rates[400, 1] += (
-        8 * rates[:, 1, 0][np.isfinite(rates[:, 1, 0])][101:].std()
-    )  # only weights show it
+    scatter = rates[:, 1, 0][np.isfinite(rates[:, 1, 0])][101:].std()
+    rates[400, 1] += 8 * scatter  # only weights show it
     with pytest.warns(il.ValidityWarning) as caught:
-        found = il.detect(changed(data, differential=rates), noise=noise)
-    assert found.frames_left_out == {"blank": [7, 20, 300], "glitch": [100, 400]}
-    assert "frame 100, 400" in str(caught[1].message) and "the bin at 17.4" in found.warnings[2]
-    (planet,) = found.candidates
+        findings = il.detect(changed(data, differential=rates), noise=noise)
+    assert findings.frames_left_out == {"blank": [7, 20, 300], "glitch": [100, 400]}
+    assert "frame 100, 400" in str(caught[1].message) and "the bin at 17.4" in findings.warnings[2]
+    (planet,) = findings.candidates
     assert is_at(planet, 60, 130) and np.isnan(planet.flux).tolist() == [False] * 8 + [True]
 
 
 def test_zeros_are_blanks_unless_the_light_is_dim():
     data = il.observe(SHORT, seed=1)
-    outputs, rates = data._frames.outputs.copy(), data._frames.differential.copy()
+    outputs = data._frames.outputs.copy()
+    rates = data._frames.differential.copy()
     outputs[:100] = rates[:100] = rates[:, 5] = 0
     with pytest.warns(il.ValidityWarning, match="blank"):
-        found = il.detect(changed(data, outputs=outputs, differential=rates))
-    (planet,) = found.candidates
-    assert found.frames_left_out["blank"] == list(range(100)) and np.isnan(planet.flux[5])
+        findings = il.detect(changed(data, outputs=outputs, differential=rates))
+    (planet,) = findings.candidates
+    assert findings.frames_left_out["blank"] == list(range(100)) and np.isnan(planet.flux[5])
     assert planet.significance > 0.7 * il.detect(data).candidates[0].significance
     assert abs(planet.radius_rearth - 1.5) < 4 * planet.radius_rearth_error
 
     dim = il.observe({"array.efficiency": 2e-6}, waveband=False)._frames
-    assert not dim.outputs.any(axis=(1, 2)).all() and holes(dim, dim.differential[..., 0])[0].all()
+    is_whole, _ = without_blanks(dim, dim.differential[..., 0])
+    assert not dim.outputs.any(axis=(1, 2)).all() and is_whole.all()
 
 
 @pytest.mark.parametrize("seed", [2, 4, 13])
@@ -282,46 +270,21 @@ def test_bad_options(options, message):
         il.detect(il.observe(SHORT), **options)
 
 
-def test_companions_in_a_scenario(tmp_path):
-    (tmp_path / "flux.txt").write_text("wavelength[um] flux[ph/s/m2/um]\n3 0.2\n20 0.2\n")
-    text = '[[companions]]\nseparation = "50 mas"\nspectrum = { file = "flux.txt" }\n'
-    (tmp_path / "system.toml").write_text(text)
-    scenario = il.Scenario.load(tmp_path / "system.toml").replace(
-        {"companions.1.radius": "2 Rearth"}
-    )
-    assert [str(x.separation) for x in scenario.companions] == ["50.0 mas", "1.0 AU"]
-    (tmp_path / "again.toml").write_text(scenario.to_toml())
-    assert (
-        il.Scenario.load(tmp_path / "again.toml")
-        == scenario
-        != scenario.replace({"companions": []})
-    )
-
-    il.observe(scenario, waveband=False).save(tmp_path / "data.nifits")
-    (tmp_path / "flux.txt").unlink()
-    assert il.Dataset.load(tmp_path / "data.nifits").scenario == scenario
-    for table, message in [
-        ({"radiu": 1}, "did you mean radius"),
-        ({"albedo": 0.1}, "companions.0.albedo has no"),
-    ]:
-        with pytest.raises(il.InputError, match=message):
-            il.Scenario(companions=[table])
-
-
 @pytest.mark.parametrize("suffix", [".ecsv", ".fits", ".csv"])
 def test_findings_are_saved_with_or_without_candidates(tmp_path, suffix):
     for planets in (True, False):
-        found = il.detect(il.observe(SHORT, planets=planets))
-        found.save(path := tmp_path / f"found{suffix}")
+        findings = il.detect(il.observe(SHORT, planets=planets))
+        path = tmp_path / f"findings{suffix}"
+        findings.save(path)
         if suffix != ".csv":
             table = il.load_result(path)
-            assert table["east_mas"].tolist() == [x.east_mas for x in found.candidates]
+            assert table["east_mas"].tolist() == [x.east_mas for x in findings.candidates]
             assert (
-                table.meta["summary"] == found.to_dict()
+                table.meta["summary"] == findings.to_dict()
                 and il.Scenario(table.meta["scenario"]) == SHORT
             )
     with pytest.raises(il.InputError, match="no candidate above 3 σ"):
-        found.save_spectrum(tmp_path / "spectrum.txt")
+        findings.save_spectrum(tmp_path / "spectrum.txt")
 
 
 @pytest.mark.slow
@@ -334,10 +297,10 @@ def test_the_commands(cli, tmp_path):
         == 0
     )
     done = cli("detect", "data.nifits", "--json", "--spectrum", "planet.txt", "--plot", "map.png")
-    found = il.detect(il.observe(SHORT, seed=3))
+    findings = il.detect(il.observe(SHORT, seed=3))
     assert not done.stderr and json.loads(done.stdout)["noise_model"] == "scenario"
     assert json.loads(done.stdout)["candidates"][0]["east_mas"] == approx(
-        found.candidates[0].east_mas
+        findings.candidates[0].east_mas
     )
 
     microns, flux, error = np.loadtxt(tmp_path / "planet.txt").T
@@ -346,9 +309,9 @@ def test_the_commands(cli, tmp_path):
     assert np.abs((flux - radiance * np.pi * (1.5 * 6.3781e6 / 3.0857e17) ** 2) / error).max() < 4
     assert np.median(flux / error) > 5
 
-    found.save_spectrum(tmp_path / "planet.ecsv")
+    findings.save_spectrum(tmp_path / "planet.ecsv")
     table = il.load_result(tmp_path / "planet.ecsv")
-    assert np.array_equal(table["covariance"], found.candidates[0].flux_covariance)
+    assert np.array_equal(table["covariance"], findings.candidates[0].flux_covariance)
     assert "where a scenario in TOML" in cli("detect", "short.toml", "data.nifits").stderr
     done = cli("detect", "data.nifits", "--output", "data.nifits")
     assert done.returncode == 2 and "would overwrite the data" in done.stderr

@@ -12,7 +12,7 @@ import inlifesim_nb as il
 from inlifesim_nb.detection import annulus_search
 from inlifesim_nb.detection.extraction import refine_peak
 from inlifesim_nb.detection.geometry import on_sky
-from inlifesim_nb.detection.instrument import Instrument
+from inlifesim_nb.detection.instrument import ScenarioInstrument
 from inlifesim_nb.scenario.model import setup_of
 
 ANNULUS = {"search": {"inner": "0.3 au", "outer": "1.5 au"}}
@@ -36,8 +36,8 @@ SMALL = {
 }
 
 
-def finder_of(changes, waveband=False, **options):
-    return Instrument(setup_of(il.Scenario(changes)), waveband).finder(**options)
+def search_of(changes, waveband=False, **options):
+    return ScenarioInstrument(setup_of(il.Scenario(changes)), waveband).search(**options)
 
 
 @pytest.mark.parametrize(
@@ -51,32 +51,56 @@ def finder_of(changes, waveband=False, **options):
     ],
 )
 def test_the_trials_of_an_independent_implementation(changes, local, trials, euler):
-    found = finder_of({**ANNULUS, **changes}).trials(local)
-    assert found.number == approx(trials, rel=0.2)
-    assert found.error < 0.07 * found.number and found.number < euler + 2 * found.error
+    estimate = search_of({**ANNULUS, **changes}).trials(local)
+    assert estimate.number == approx(trials, rel=0.2)
+    assert estimate.error < 0.07 * estimate.number
+    assert estimate.number < euler + 2 * estimate.error
 
 
 def test_the_earth_twin_loses_its_share():
-    found = il.search({**ANNULUS, "planet.spectrum": "0.47 ph/(s m2 um)"})
-    assert found.significance_local == approx(7.302, abs=0.002)
-    assert found.significance == approx(5.8, abs=0.05)
-    rate = found.trials * stats.norm.sf(found.significance_local)
-    assert stats.norm.sf(found.significance) == approx(rate, rel=1e-6, abs=0)
-    assert np.isnan(found._limits["radius_known"]).all()  # a flux has no radius
+    forecast = il.search({**ANNULUS, "planet.spectrum": "0.47 ph/(s m2 um)"})
+    assert forecast.significance_local == approx(7.302, abs=0.002)
+    assert forecast.significance == approx(5.8, abs=0.05)
+    assert np.isnan(forecast.to_table()["radius_known"]).all()  # a flux has no radius
+
+
+def test_the_global_significance_is_that_of_counted_false_alarms():
+    """White noise through the X-array's template in closed form, without the package's maps."""
+    changes = {**SMALL, **STEADY, "planet.radius": "0.78 Rearth"}
+    forecast = il.search(changes)
+
+    # One rotation of 64 exposures, and the annulus in steps of a twentieth of a fringe.
+    turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    templates = []
+    for mas in np.linspace(10, 50, 41):
+        angle = turn + np.linspace(0, 2 * np.pi, int(2 * np.pi * mas), endpoint=False)[:, None]
+        phase = 2 * np.pi * np.radians(mas / 3.6e6) / 10e-6
+        null = np.sin(phase * 14.5 * np.cos(angle) / 2) ** 2
+        pattern = null * np.sin(phase * 87 * np.sin(angle))
+        templates.extend(pattern / np.linalg.norm(pattern, axis=1, keepdims=True))
+    templates = np.array(templates, np.float32)
+
+    rng = np.random.default_rng(0)
+    noise = rng.standard_normal((40, 500, turn.size), np.float32)
+    highest = np.array([(batch @ templates.T).max(axis=1) for batch in noise])
+    rate = np.mean(highest > forecast.significance_local)
+    assert 0.01 < rate < 0.1  # enough to count, and far from where the significance is cut off
+    assert forecast.significance == approx(stats.norm.isf(rate), abs=0.1)
+    assert 10**forecast.log10_false_alarm_rate == approx(rate, rel=0.2)
 
 
 def test_the_stated_error_of_the_trials_covers_their_scatter():
-    found = [finder_of(SMALL, seed=seed).trials(6) for seed in range(12)]
-    numbers, errors = np.transpose([(x.number, x.error) for x in found])
+    estimates = [search_of(SMALL, seed=seed).trials(6) for seed in range(12)]
+    numbers, errors = np.transpose([(x.number, x.error) for x in estimates])
     assert len(set(numbers)) == 12 and numbers.std(ddof=1) < 1.6 * errors.mean()
 
 
 def test_far_out_the_draws_have_settled(monkeypatch):
-    quick = finder_of(SMALL).trials(25)
+    quick = search_of(SMALL).trials(25)
     monkeypatch.setattr(annulus_search, "SWEEPS", 150)
-    slow = finder_of(SMALL, seed=1).trials(25)
+    slow = search_of(SMALL, seed=1).trials(25)
     assert abs(quick.number - slow.number) < 3 * math.hypot(quick.error, slow.error)
-    assert quick.number < 0.75 * finder_of({**SMALL, **STEADY}).trials(25).number
+    assert quick.number < 0.75 * search_of({**SMALL, **STEADY}).trials(25).number
 
 
 @pytest.mark.slow
@@ -91,52 +115,53 @@ def test_far_out_the_draws_have_settled(monkeypatch):
 )
 def test_false_alarms_come_at_the_stated_rate(changes, waveband):
     """`make calibration` does the same at length, through `observe` and with estimated noise."""
-    changes, count = {**SMALL, **changes, "planet.radius": "0.001 Rearth"}, 4000
-    finder = finder_of(changes, waveband)
+    changes = {**SMALL, **changes, "planet.radius": "0.001 Rearth"}
+    count = 4000
+    search = search_of(changes, waveband)
     run = il.simulate(changes, count, model="unexpanded", waveband=waveband, keep_series=True)
     peaks = []
     for series in run.series.reshape(count, -1, run.series.shape[-1]):
-        peaks.append(finder.significance_map(series.T).max())
+        peaks.append(search.significance_map(series.T).max())
         if peaks[-1] > 2.8:  # the true top lies between the points of the grid
-            start = finder.highest_peak(finder.significance_map(series.T))
-            position, statistic = refine_peak(finder, series.T, start)
-            peaks[-1] = finder.noise.significance(finder.template(position), False)(statistic)
+            start = search.highest_peak(search.significance_map(series.T))
+            position, statistic = refine_peak(search, series.T, start)
+            peaks[-1] = search.noise.significance(search.template(position), False)(statistic)
     for rate in (0.1, 0.01):
-        needed = finder.needed(-special.ndtri(rate))
+        needed = search.needed(-special.ndtri(rate))
         error = math.hypot(math.sqrt(rate / count), rate * needed.error / needed.number)
         assert np.mean(np.array(peaks) > needed.local) == approx(rate, abs=3.5 * error)
 
 
 @pytest.mark.parametrize("changes", [{}, DRIFT], ids=["pink", "drift"])
 def test_a_map_has_the_true_variance_all_around_a_ring(changes):
-    finder = finder_of({**SMALL, **changes})
-    ring, spokes = 8, np.arange(0, finder.maps.spokes, 7)
-    data = finder.noise.draw(np.random.default_rng(0))
+    search = search_of({**SMALL, **changes})
+    ring = 8
+    spokes = np.arange(0, search.maps.spokes, 7)
+    data = search.noise.draw(np.random.default_rng(0))
     exact = []
-    for position in on_sky(finder.radii[ring], 2 * np.pi * spokes / finder.maps.spokes):
-        template = finder.template(position)
-        variance = np.vdot(template, finder.noise.scatter(template))
-        exact.append(np.vdot(finder.noise.weigh(template), data) / math.sqrt(variance))
-    assert finder.maps.of_data(finder.noise.weigh(data))[ring, spokes] == approx(exact, abs=1e-3)
-    assert (np.ptp(finder.maps.coupled()[ring]) > 0.02) == bool(changes)
+    for position in on_sky(search.templates.radii[ring], 2 * np.pi * spokes / search.maps.spokes):
+        template = search.template(position)
+        variance = np.vdot(template, search.noise.weighted_covariance(template))
+        exact.append(np.vdot(search.noise.weigh(template), data) / math.sqrt(variance))
+    assert search.maps.of_data(search.noise.weigh(data))[ring, spokes] == approx(exact, abs=1e-3)
+    assert (np.ptp(search.maps.relative_variance()[ring]) > 0.02) == bool(changes)
 
 
 @pytest.mark.parametrize("filter", ["whitened", "correlated"])
 def test_a_search_has_the_filter_of_spectrum(filter):
     changes = {"perturbations.amplitude.rms": 0.004, "search.outer": "110 mas"}
-    finder, forecast = (
-        finder_of(changes, True, is_whitened=filter == "whitened"),
-        il.spectrum(changes),
-    )
+    search = search_of(changes, True, is_whitened=filter == "whitened")
+    forecast = il.spectrum(changes)
+    rotation = search.templates.rotation
     setup = setup_of(il.Scenario(changes))
-    signal = finder.rotation.harmonics(setup.planet.separation, 77) * finder.spectrum[:, None]
-    chosen = finder.noise.filters(signal, finder.rotation.frequencies(77))
-    variance = np.einsum("ch,hcd,dh->", chosen.conj(), finder.maps.covariance, chosen).real
-    statistic = np.vdot(chosen, signal).real / math.sqrt(variance)
+    signal = rotation.harmonics(setup.planet.separation, 77) * search.templates.spectrum[:, None]
+    weights = search.noise.filters(signal, rotation.frequencies(77))
+    variance = np.einsum("ch,hcd,dh->", weights.conj(), search.maps.covariance, weights).real
+    statistic = np.vdot(weights, signal).real / math.sqrt(variance)
     assert statistic == approx(getattr(forecast, f"t_{filter}"), rel=1e-3)
-    found = il.search(changes, waveband=True, filter=filter)
-    own = forecast.significance_whitened if filter == "whitened" else forecast.significance
-    assert found.significance < found.significance_local == own
+    searched = il.search(changes, waveband=True, filter=filter)
+    local = forecast.significance_whitened if filter == "whitened" else forecast.significance
+    assert searched.significance < searched.significance_local == local
 
 
 def test_the_position_angle_turns_the_template_in_every_study():
@@ -149,8 +174,8 @@ def test_the_position_angle_turns_the_template_in_every_study():
 
 def test_a_planet_outside_the_annulus_is_not_found():
     with pytest.warns(il.ValidityWarning, match="outside the annulus from 0 to 50 mas"):
-        found = il.search({"search.outer": "50 mas"})
-    assert found.significance == 0 < found.significance_local
+        forecast = il.search({"search.outer": "50 mas"})
+    assert forecast.significance == 0 < forecast.significance_local
 
 
 @pytest.mark.filterwarnings("ignore:.*smear")
@@ -162,8 +187,8 @@ def test_tails_that_differ_around_a_ring_give_an_upper_limit():
         "search": {"inner": "70 mas", "outer": "110 mas"},
     }
     with pytest.warns(il.ValidityWarning, match="an upper limit is used"):
-        found = il.search({**changes, "observation": {"rotations": 4, "exposure": "1 h"}})
-    assert 0 < found.significance_local - found.significance < 1.5
+        forecast = il.search({**changes, "observation": {"rotations": 4, "exposure": "1 h"}})
+    assert 0 < forecast.significance_local - forecast.significance < 1.5
 
 
 def test_a_sweep_of_the_annulus():
