@@ -12,47 +12,63 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.types import Complexes, Floats
+from ..core.types import Booleans, Complexes, Floats, Indices
 
 # %% ../../nbs/3_method/02_arrays.ipynb #92e52eda
+def _kernel_nuller(collectors: int, baseline: float) -> tuple[Floats, Complexes]:
+    """Return the corners in m of a regular polygon with the side `baseline`, and its left rows."""
+    angle = 2 * np.pi * np.arange(collectors) / collectors
+    radius = baseline / (2 * math.sin(math.pi / collectors))
+    positions = radius * np.column_stack([np.cos(angle), np.sin(angle)])
+    orders = np.arange(1, collectors // 2 + 1)
+    left = np.exp(1j * np.outer(orders, angle)) / math.sqrt(collectors)
+    return positions, left
+
+
 def layout(name: str, baseline: float, ratio: float = 6.0) -> tuple[Floats, Complexes]:
-    """Positions and combiner of a built-in layout with the nulling `baseline`, in m."""
+    """Return the positions and the combiner of a built-in layout.
+
+    Args:
+        name: "x-array", "linear", or "kernel-" and the number of collectors.
+        baseline: The nulling baseline in m.
+        ratio: The X-array's imaging baseline over its nulling baseline.
+
+    Returns:
+        The positions in m, shape (collectors, 2), and the combiner, shape (pairs, 2, collectors).
+    """
     if name.startswith("kernel-"):
-        count = int(name.removeprefix("kernel-"))
-        angle = 2 * np.pi * np.arange(count) / count
-        radius = baseline / (2 * math.sin(math.pi / count))
-        left = np.exp(1j * np.outer(np.arange(1, count // 2 + 1), angle)) / math.sqrt(count)
-        positions = radius * np.column_stack([np.cos(angle), np.sin(angle)])
+        positions, left = _kernel_nuller(int(name.removeprefix("kernel-")), baseline)
     else:
-        left = np.array([[1, 1j, -1, -1j]]) / 2
-        corners = {
+        in_quarter_baselines = {
             "x-array": [[-2, -2 * ratio], [-2, 2 * ratio], [2, -2 * ratio], [2, 2 * ratio]],
             "linear": [[-3, 0], [-1, 0], [1, 0], [3, 0]],
         }
-        positions = baseline / 4 * np.array(corners[name], float)
-    return positions, np.stack([left, left.conj()], axis=1)
+        positions = baseline / 4 * np.array(in_quarter_baselines[name], float)
+        left = np.array([[1, 1j, -1, -1j]]) / 2
+    right = left.conj()
+    return positions, np.stack([left, right], axis=1)
 
 # %% ../../nbs/3_method/02_arrays.ipynb #355ad67a
-REFERENCE_WAVELENGTH = 10e-6  # errors are stated here, and scaled to other wavelengths
+REFERENCE_WAVELENGTH = 10e-6  # m; perturbations are stated here, and scaled to other wavelengths
 _GAUSSIAN_EDGE = 4  # in radii; further out a tapered field passes less than a part in ten million
+_ROUNDING = 1e-14  # two outputs that differ by this little, relative to their size, are equal
 
 
 @dataclass(frozen=True, eq=False)
 class Offsets:
-    """Static errors of amplitude, phase and polarization.
+    """The static offsets of each beam's relative amplitude, phase and polarization angle.
 
     Attributes:
-        sizes: At 10 µm, shape (3, collectors).
-        exponents: Each kind scales with this power of the wavelength, shape (3,).
+        sizes: The offsets at 10 µm, with the angles in rad, shape (3, collectors).
+        exponents: The power of the wavelength with which each kind scales, shape (3,).
     """
 
     sizes: Floats
     exponents: Floats
 
     def at(self, wavelength: Floats) -> Floats:
-        """Shape (3, wavelengths, collectors)."""
+        """Return the offsets at each `wavelength` in m, shape (3, wavelengths, collectors)."""
         scale = (wavelength / REFERENCE_WAVELENGTH) ** self.exponents[:, None]
         return np.asarray(self.sizes[:, None] * scale[..., None])
 
@@ -62,13 +78,14 @@ class Nuller:
     """An array of equal collectors and its pairs of outputs.
 
     Attributes:
-        positions: In m, shape (collectors, 2).
-        combiner: Field transmission, shape (pairs, 2, collectors); left output, then right.
-        diameter: Of one collector, in m.
-        efficiency: Electrons detected per photon collected.
+        positions: The collectors' positions in m, shape (collectors, 2).
+        combiner: The share of each beam's amplitude in each output, shape (pairs, 2, collectors).
+            The left output comes first.
+        diameter: The diameter of one collector in m.
+        efficiency: The electrons that are detected per photon collected.
         field: The edge of the field of view, "hard" or "gaussian".
-        field_size: Its radius, in units of λ/D.
-        offsets: The static errors of the beams, if they have any.
+        field_size: The radius of the field of view, in units of λ/D.
+        offsets: The static offsets of the beams, if they have any.
     """
 
     positions: Floats
@@ -81,80 +98,99 @@ class Nuller:
 
     @property
     def weights(self) -> Complexes:
-        """A e^{iφ} in m, shaped like `combiner`."""
-        return math.sqrt(math.pi / 4 * self.diameter**2 * self.efficiency) * self.combiner
+        """The weight A e^{iφ} in m of each beam in each output, shape (pairs, 2, collectors)."""
+        effective_area = math.pi / 4 * self.diameter**2 * self.efficiency
+        return math.sqrt(effective_area) * self.combiner
 
     def weights_at(self, wavelength: Floats) -> Complexes:
-        """The weights with their static errors, shape (pairs, 2, wavelengths, collectors)."""
+        """Return the weights in m with their offsets, shape (pairs, 2, wavelengths, collectors)."""
+        nominal = self.weights[:, :, None]
         if self.offsets is None:
-            return np.repeat(self.weights[:, :, None], wavelength.size, axis=2)
+            return np.repeat(nominal, wavelength.size, axis=2)
         amplitude, phase, _ = self.offsets.at(wavelength)
-        return np.asarray(self.weights[:, :, None] * (1 + amplitude) * np.exp(1j * phase))
+        return np.asarray(nominal * (1 + amplitude) * np.exp(1j * phase))
 
     def polarization_at(self, wavelength: Floats) -> Floats | None:
-        """The beams' angles in rad, shape (wavelengths, collectors); `None` if they all agree."""
-        if self.offsets is None or not np.ptp(self.offsets.sizes[2]):
+        """Return the beams' polarization angles in rad, shape (wavelengths, collectors).
+
+        The result is `None` if all beams have the same angle.
+        """
+        if self.offsets is None:
             return None
-        return np.asarray(self.offsets.at(wavelength)[2])
+        _, _, reference_angles = self.offsets.sizes
+        if np.ptp(reference_angles) == 0:
+            return None
+        _, _, angles = self.offsets.at(wavelength)
+        return np.asarray(angles)
 
     @cached_property
     def baselines(self) -> Floats:
-        """Distances between collectors in m, shape (collectors, collectors)."""
+        """The distances between the collectors in m, shape (collectors, collectors)."""
         return np.asarray(np.linalg.norm(self.positions[:, None] - self.positions, axis=-1))
 
     @cached_property
-    def distinct_baselines(self) -> tuple[Floats, NDArray[np.intp]]:
-        """The lengths that occur, ascending from zero, and which of them each baseline has."""
-        _, first, which = np.unique(
-            self.baselines.round(12), return_index=True, return_inverse=True
-        )
-        return self.baselines.flat[first], which.reshape(self.baselines.shape)
+    def distinct_baselines(self) -> tuple[Floats, Indices]:
+        """The baselines' distinct lengths in m, ascending from zero, and an index into them.
+
+        The index has the shape (collectors, collectors), so ``lengths[index]`` is `baselines`.
+        """
+        rounded = self.baselines.round(12)
+        _, first, length_index = np.unique(rounded, return_index=True, return_inverse=True)
+        return self.baselines.flat[first], length_index.reshape(self.baselines.shape)
 
     @cached_property
     def is_conjugate(self) -> bool:
         """Whether in every pair one output is the complex conjugate of the other."""
-        if self.offsets is not None and np.ptp(self.offsets.sizes[1:], axis=1).any():
-            return False  # of the static errors, only those of amplitude keep the symmetry
+        if self.offsets is not None:
+            _, phase, polarization = self.offsets.sizes  # offsets of amplitude keep the symmetry
+            if np.ptp(phase) > 0 or np.ptp(polarization) > 0:
+                return False
         products = (self.combiner[..., None] * self.combiner[..., None, :].conj()).real
-        mismatch = np.abs(products[:, 0] - products[:, 1]).max()
-        return bool(mismatch <= 1e-14 * products.max())
+        left, right = products.swapaxes(0, 1)
+        return bool(np.abs(left - right).max() <= _ROUNDING * products.max())
 
     def field_radius(self, wavelength: Floats) -> Floats:
-        """The radius of the field of view in rad; λ/2D by default."""
+        """Return the radius of the field of view in rad, which is λ/2D by default."""
         return wavelength * (self.field_size / self.diameter)
 
     def field_edge(self, wavelength: Floats) -> Floats:
-        """The angle in rad beyond which no light is counted."""
-        return self.field_radius(wavelength) * (_GAUSSIAN_EDGE if self.field == "gaussian" else 1)
+        """Return the angle in rad beyond which no light is counted."""
+        if self.field == "gaussian":
+            return self.field_radius(wavelength) * _GAUSSIAN_EDGE
+        return self.field_radius(wavelength)
 
     def taper(self, angle: Floats, wavelength: Floats) -> Floats | float:
-        """The share of the intensity that the field passes at an `angle` inside its edge."""
+        """Return the share of the light that the field passes at `angle` rad, inside its edge."""
         if self.field == "hard":
             return 1.0
         return np.asarray(np.exp(-((angle / self.field_radius(wavelength)) ** 2)))
 
-    def sees(self, separation: Floats, wavelength: Floats) -> NDArray[np.bool_]:
-        """Whether each planet is inside the field of view, shape (planets, wavelengths)."""
+    def sees(self, separation: Floats, wavelength: Floats) -> Booleans:
+        """Return whether each planet is in the field of view, shape (planets, wavelengths)."""
         return separation[:, None] <= self.field_edge(wavelength)
 
     def passed(self, separation: Floats, wavelength: Floats) -> Floats:
-        """The share of each planet's light that the field passes, shape (planets, wavelengths)."""
+        """Return the share of each planet's light in the field, shape (planets, wavelengths)."""
         taper = self.taper(separation[:, None], wavelength)
         return np.where(self.sees(separation, wavelength), taper, 0.0)
 
     def facing(self, angle: float) -> Self:
-        """The same array, in a frame whose x axis is turned by `angle` rad towards y."""
-        if not angle:
+        """Return the same array, in a frame whose x axis is turned by `angle` rad towards y."""
+        if angle == 0:
             return self
-        cos, sin = math.cos(angle), math.sin(angle)
-        return replace(self, positions=self.positions @ np.array([[cos, -sin], [sin, cos]]))
+        cos = math.cos(angle)
+        sin = math.sin(angle)
+        rotation = np.array([[cos, -sin], [sin, cos]])
+        return replace(self, positions=self.positions @ rotation)
 
     def with_pair(self, index: int) -> Self:
-        """The same array with only one pair of outputs, counted from zero."""
-        is_only = len(self.combiner) == 1
-        return self if is_only else replace(self, combiner=self.combiner[index : index + 1])
+        """Return the same array with only one pair of outputs, counted from zero."""
+        if len(self.combiner) == 1:
+            return self
+        return replace(self, combiner=self.combiner[index : index + 1])
 
 
 def power_gain(combiner: Complexes) -> float:
-    """The most light that leaves the combiner per unit that enters. Physics allows 1."""
-    return float(np.linalg.norm(combiner.reshape(-1, combiner.shape[-1]), 2) ** 2)
+    """Return the most light that leaves the combiner per unit that enters. Physics allows 1."""
+    all_outputs = combiner.reshape(-1, combiner.shape[-1])
+    return float(np.linalg.norm(all_outputs, 2) ** 2)

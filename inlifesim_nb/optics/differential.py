@@ -21,17 +21,20 @@ from .taylor import AMPLITUDE, PHASE, taylor_coefficients
 class Leakage:
     """How each background source enters each channel, in ph/s.
 
-    Channels run over the bins of the first pair of outputs, then those of the next.
+    Channels run over the bins of the first pair of outputs, then those of the next. An axis of
+    length 3 counts the kind of perturbation: amplitude, phase and polarization.
 
     Attributes:
-        sources: Their names.
-        rate: Left plus right without errors, shape (sources, channels).
-        mean_leak: The mean rise of that rate per unit variance of each kind of error, shape
-            (sources, channels, 3).
-        gradient: Of left minus right, shape (sources, channels, 3, collectors).
-        hessian: Of left minus right, shape (sources, channels, 3, 3, collectors, collectors).
+        sources: The names of the sources.
+        rate: The unperturbed rate of left plus right, shape (sources, channels).
+        mean_leak: The mean rise of that rate per unit variance of each kind of perturbation,
+            shape (sources, channels, 3).
+        gradient: The gradient of left minus right, shape (sources, channels, 3, collectors).
+        hessian: The Hessian of left minus right, shape
+            (sources, channels, 3, 3, collectors, collectors).
         is_conjugate: Whether only the phase gradient and the amplitude–phase block are left.
-        unevenness: The variance of each kind in the worst collector, relative to its spectrum.
+        unevenness: The variance of each kind in the worst collector, relative to the variance of
+            its spectrum, shape (3,).
     """
 
     sources: tuple[str, ...]
@@ -43,13 +46,28 @@ class Leakage:
     unevenness: Floats = field(default_factory=lambda: np.ones(3))
 
 
-_SURVIVING_GRADIENT = (np.arange(3) == PHASE)[:, None]
-_SURVIVING_HESSIAN = (np.add.outer(range(3), range(3)) == AMPLITUDE + PHASE)[..., None, None]
+# Masks of the terms that a conjugate pair keeps, shaped to multiply a gradient and a Hessian.
+_SURVIVING_GRADIENT = np.zeros((3, 1))
+_SURVIVING_GRADIENT[PHASE] = 1
+_SURVIVING_HESSIAN = np.zeros((3, 3, 1, 1))
+_SURVIVING_HESSIAN[AMPLITUDE, PHASE] = 1
+_SURVIVING_HESSIAN[PHASE, AMPLITUDE] = 1
 
 
 def unevenness(mixing: Floats | None) -> Floats:
-    """The variance of each kind of error in the worst collector, relative to its spectrum."""
-    return np.ones(3) if mixing is None else np.asarray((mixing**2).sum(axis=2).max(axis=1))
+    """Return each kind's variance in the worst collector, relative to its spectrum, shape (3,).
+
+    `mixing` is as in `leakage`.
+    """
+    if mixing is None:
+        return np.ones(3)
+    variance_by_collector = (mixing**2).sum(axis=2)
+    return np.asarray(variance_by_collector.max(axis=1))
+
+
+def _merge_pairs_and_bins(values: Floats) -> Floats:
+    """Reshape `values` from (sources, pairs, bins, ...) to (sources, channels, ...)."""
+    return values.reshape(len(values), -1, *values.shape[3:])
 
 
 def leakage(
@@ -58,41 +76,47 @@ def leakage(
     wavelength: Floats | None = None,
     mixing: Floats | None = None,
 ) -> Leakage:
-    """The coefficients of symmetric `sources`, each given for the same bins.
+    """Return the rates and the Taylor coefficients with which `sources` enter each channel.
 
     Args:
         nuller: The array.
-        sources: By name.
-        wavelength: Of the bins in m, to scale the array's static errors; by default 10 µm.
-        mixing: If collectors differ or share errors: for each kind, the matrix that makes their
-            errors out of independent ones, shape (3, collectors, collectors). The coefficients
-            are then those of the independent errors.
+        sources: The sources by name. They are symmetric about the star, and share their bins.
+        wavelength: The bins' centres in m, which scale the array's offsets; by default 10 µm.
+        mixing: If collectors differ or share perturbations: for each kind, the matrix that makes
+            their perturbations out of independent ones, shape (3, collectors, collectors). The
+            coefficients are then those of the independent perturbations.
     """
-    wavelength = np.array([REFERENCE_WAVELENGTH]) if wavelength is None else wavelength
+    if wavelength is None:
+        wavelength = np.array([REFERENCE_WAVELENGTH])
     # The axes are (output, source, pair, bin, ...).
     weights = nuller.weights_at(wavelength).swapaxes(0, 1)[:, None]
     polarization = nuller.polarization_at(wavelength)
-    stacked = Coherence(
-        np.array([source.flux for source in sources.values()])[:, None],
-        np.array([source.loss for source in sources.values()])[:, None],
+    light = Coherence(
+        flux=np.array([source.flux for source in sources.values()])[:, None],
+        loss=np.array([source.loss for source in sources.values()])[:, None],
     )
-    gradients, hessians = taylor_coefficients(weights, stacked, polarization)
+    rates = np.maximum(photon_rate(weights, light, polarization), 0)  # rounding can go below zero
+    gradients, hessians = taylor_coefficients(weights, light, polarization)
     if mixing is not None:
         gradients = np.einsum("...kj,kjm->...km", gradients, mixing)
         hessians = mixing.mT[:, None] @ hessians @ mixing
-    gradient, hessian = gradients[0] - gradients[1], hessians[0] - hessians[1]
-    if nuller.is_conjugate:  # the other terms are zero; keep rounding out of them
-        gradient, hessian = gradient * _SURVIVING_GRADIENT, hessian * _SURVIVING_HESSIAN
+    # Half the Hessian's diagonal, summed over both outputs and all collectors.
+    mean_leak = np.einsum("o...kkjj->...k", hessians) / 2
 
-    def by_channel(values: Floats) -> Floats:
-        return values.reshape(len(sources), -1, *values.shape[3:])
+    left_gradient, right_gradient = gradients
+    left_hessian, right_hessian = hessians
+    gradient = left_gradient - right_gradient
+    hessian = left_hessian - right_hessian
+    if nuller.is_conjugate:  # the other terms are zero; keep rounding out of them
+        gradient = gradient * _SURVIVING_GRADIENT
+        hessian = hessian * _SURVIVING_HESSIAN
 
     return Leakage(
-        tuple(sources),
-        by_channel(np.maximum(photon_rate(weights, stacked, polarization), 0).sum(axis=0)),
-        by_channel(np.einsum("o...kkjj->...k", hessians) / 2),
-        by_channel(gradient),
-        by_channel(hessian),
-        nuller.is_conjugate,
-        unevenness(mixing),
+        sources=tuple(sources),
+        rate=_merge_pairs_and_bins(rates.sum(axis=0)),
+        mean_leak=_merge_pairs_and_bins(mean_leak),
+        gradient=_merge_pairs_and_bins(gradient),
+        hessian=_merge_pairs_and_bins(hessian),
+        is_conjugate=nuller.is_conjugate,
+        unevenness=unevenness(mixing),
     )

@@ -16,36 +16,49 @@ from .response import transmission
 from .sources import Star
 
 # %% ../../nbs/4_real_instruments/07_habitable_zone.ipynb #cd92fdee
-ZONE_TEMPERATURES = (2600.0, 7200.0)
-_INSOLATION = np.array(
-    [[1.7665, 1.3351e-4, 3.1515e-9, -3.3488e-12], [0.3240, 5.3221e-5, 1.4288e-9, -1.1049e-12]]
+ZONE_TEMPERATURES = (2600.0, 7200.0)  # K; the stars that the cubics describe
+_INSOLATION_CUBICS = np.array(  # the coefficients of rising powers of T − 5780 K
+    [
+        [1.7665, 1.3351e-4, 3.1515e-9, -3.3488e-12],  # the inner edge
+        [0.3240, 5.3221e-5, 1.4288e-9, -1.1049e-12],  # the outer edge
+    ]
 )
 
 
 def habitable_zone(star: Star) -> Floats:
-    """The distances of the inner and the outer edge from the star, in m."""
-    offset = np.clip(star.temperature, *ZONE_TEMPERATURES) - 5780
-    return np.asarray(AU * np.sqrt(star.luminosity / (_INSOLATION @ offset ** np.arange(4))))
+    """Return the distances in m from the star to the inner and the outer edge of its zone."""
+    excess_temperature = np.clip(star.temperature, *ZONE_TEMPERATURES) - 5780
+    insolation = _INSOLATION_CUBICS @ excess_temperature ** np.arange(4)
+    return np.asarray(AU * np.sqrt(star.luminosity / insolation))
 
 # %% ../../nbs/4_real_instruments/07_habitable_zone.ipynb #40b71a69
+_X_ARRAY_MAXIMUM = 0.589645  # b θ / λ, as LIFEsim has it
+
+
 def modulation(name: str, reduced_angle: float) -> float:
-    """The rms differential response of a layout at b θ / λ, per unit area of one collector."""
+    """Return the rms differential response of the layout `name`, per unit area of one collector.
+
+    `reduced_angle` is b θ / λ, for the nulling baseline b and a planet at the separation θ.
+    """
     positions, combiner = layout(name, 1.0)
-    turn = np.linspace(0, 2 * np.pi, 256, endpoint=False)
-    direction = reduced_angle * np.column_stack([np.cos(turn), np.sin(turn)])
-    left, right = (transmission(combiner[:, side], positions, direction) for side in (0, 1))
-    return float(np.sqrt(((left - right) ** 2).mean(axis=1).sum()))
+    rotation = np.linspace(0, 2 * np.pi, 256, endpoint=False)
+    direction = reduced_angle * np.column_stack([np.cos(rotation), np.sin(rotation)])
+    left = transmission(combiner[:, 0], positions, direction)
+    right = transmission(combiner[:, 1], positions, direction)
+    mean_square_by_pair = ((left - right) ** 2).mean(axis=1)
+    return float(np.sqrt(mean_square_by_pair.sum()))
 
 
 @cached(megabytes=2)
 def first_maximum(name: str) -> float:
-    """The b θ / λ at which a layout's response first peaks."""
+    """Return the b θ / λ at which the response of the layout `name` first peaks."""
     if name == "x-array":
-        return 0.589645
+        return _X_ARRAY_MAXIMUM
     from scipy import optimize  # slow to import, and rarely needed
 
     grid = np.arange(0.05, 2, 0.02)
-    peak = int(np.argmax(np.diff([modulation(name, x) for x in grid]) < 0))
+    is_falling = np.diff([modulation(name, x) for x in grid]) < 0
+    peak = int(np.argmax(is_falling))
     bounds = (grid[peak - 1], grid[peak + 1])
     return float(optimize.minimize_scalar(lambda x: -modulation(name, x), bounds=bounds).x)
 
@@ -53,6 +66,11 @@ def first_maximum(name: str) -> float:
 def best_baseline(
     name: str, star: Star, wavelength: float = 15e-6, shortest: float = 10.0, longest: float = 100.0
 ) -> float:
-    """The nulling baseline in m that centres a layout on the star's habitable zone."""
-    centre = float(habitable_zone(star).mean()) / star.distance
-    return min(max(first_maximum(name) * wavelength / centre, shortest), longest)
+    """Return the nulling baseline in m that centres the layout `name` on the habitable zone.
+
+    The response at `wavelength` m then first peaks in the middle of the zone. The baseline is held
+    between `shortest` and `longest` m.
+    """
+    zone_angle = float(habitable_zone(star).mean()) / star.distance
+    baseline = first_maximum(name) * wavelength / zone_angle
+    return min(max(baseline, shortest), longest)

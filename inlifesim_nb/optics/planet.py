@@ -20,21 +20,23 @@ from .sources import Bins, Star, gauss_panels, planck
 
 # %% ../../nbs/3_method/05_planet.ipynb #9d5e09c6
 class Emission(Protocol):
-    """A photon spectrum, per unit wavelength."""
+    """A photon spectrum per unit of wavelength: a radiance, or a flux."""
 
     def over(self, bins: Bins) -> Floats:
-        """Its integral over each bin."""
+        """Return the spectrum's integral over each bin, shape (bins,)."""
 
 
 @dataclass(frozen=True, eq=False)
 class Planet:
-    """A point source.
+    """A point source beside the star.
 
     Attributes:
-        separation: From the star, in rad.
-        emission: The spectrum.
-        dilution: What turns the spectrum into a flux: for a radiance, the solid angle in sr.
-        position_angle: East of north, in rad. The array starts with its x axis to the north.
+        separation: Its angle from the star in rad.
+        emission: Its spectrum.
+        dilution: The factor that turns the spectrum into a flux: for a radiance, the planet's
+            solid angle in sr.
+        position_angle: Its direction from the star, east of north in rad. The array starts with
+            its x axis to the north.
     """
 
     separation: float
@@ -43,38 +45,44 @@ class Planet:
     position_angle: float = 0.0
 
     def flux(self, bins: Bins) -> Floats:
-        """At the telescope, in ph/s/m² in each bin."""
+        """Return the planet's flux at the telescope, in ph/s/m² in each bin."""
         return self.dilution * self.emission.over(bins)
 
 
 @dataclass(frozen=True)
 class Blackbody:
-    """The radiance at `temperature` K, taken at each bin's centre."""
+    """The radiance of a blackbody at `temperature` K."""
 
     temperature: float
 
     def over(self, bins: Bins) -> Floats:
-        """In ph/s/m²/sr."""
+        """Return the radiance at each bin's centre times the bin's width, in ph/s/m²/sr."""
         return planck(bins.wavelength, self.temperature) * bins.width
 
 
 def equilibrium_temperature(star: Star, orbit: float | Floats, albedo: float) -> float | Floats:
-    """In K, of a planet `orbit` m from its star that radiates all the light that it absorbs."""
+    """Return the temperature in K at which a planet radiates all the starlight that it absorbs.
+
+    The planet is `orbit` m from its star, and reflects the share `albedo` of the light.
+    """
     return star.temperature * (star.radius / (2 * orbit)) ** 0.5 * math.pow(1 - albedo, 0.25)
 
 
 @dataclass(frozen=True)
 class Flat:
-    """The same flux `density` at all wavelengths, in ph/s/m²/m."""
+    """A spectrum with the same flux `density` at all wavelengths, in ph/s/m²/m."""
 
     density: float
 
     def over(self, bins: Bins) -> Floats:
-        """In ph/s/m²."""
+        """Return the flux in each bin, in ph/s/m²."""
         return self.density * bins.width
 
 # %% ../../nbs/3_method/05_planet.ipynb #51bbed75
-EARTH_RANGE = (4e-6, 18.5e-6)
+EARTH_RANGE = (4e-6, 18.5e-6)  # m; the wavelengths over which the model was fitted
+_EARTH_TEMPERATURE = 281  # K, between the bands
+_EARTH_PANEL = 0.15e-6  # m; a panel of the quadrature this wide resolves the narrowest band
+_MOST_EARTH_PANELS = 200  # in one bin; they span more than the whole range of the fit
 _EARTH_BANDS = np.array(  # centre in µm, width in µm, depth in K
     [
         (4.29, 0.11, 47),
@@ -92,23 +100,31 @@ class Earth:
     """An approximate radiance of a cloud-free Earth, fitted to Konrad et al. 2022."""
 
     def over(self, bins: Bins) -> Floats:
-        """In ph/s/m²/sr."""
-        panels = min(math.ceil(bins.width.max() / 0.15e-6), 200)
+        """Return the radiance integrated over each bin, in ph/s/m²/sr."""
+        panels = min(math.ceil(bins.width.max() / _EARTH_PANEL), _MOST_EARTH_PANELS)
         wavelength, weight = gauss_panels(*bins.edges, panels)
         centre, width, depth = _EARTH_BANDS.T
-        offset = ((wavelength[..., None] * 1e6 - centre) / width) ** 2
-        radiance = planck(wavelength, 281 - np.exp(-(offset**2)) @ depth)
+        offset_squared = ((wavelength[..., None] * 1e6 - centre) / width) ** 2
+        band_profiles = np.exp(-(offset_squared**2))
+        radiance = planck(wavelength, _EARTH_TEMPERATURE - band_profiles @ depth)
         return np.asarray((radiance * weight).sum(axis=1))
 
 # %% ../../nbs/3_method/05_planet.ipynb #4b59c347
+_HALF_STEP = 0.53  # a little more than half, since bins often widen with the wavelength
 _WIDEST_HALF_BIN = 0.055  # of its wavelength, at a resolution of 10
+_ROUNDING = 1e-9  # two wavelengths that differ by this share count as equal
 
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A photon `density` per m, at ascending `wavelength` in m, that came from `origin`.
+    """A spectrum from a table, whose rows are joined by straight lines.
 
-    If the rows `may_be_centres` of bins, the table reaches half a step beyond its ends.
+    Attributes:
+        wavelength: The wavelengths of the rows in m, ascending.
+        density: The spectrum at each row, per m of wavelength.
+        origin: Where the table came from, as messages name it.
+        may_be_centres: Whether the rows may be the centres of bins. If so, the table reaches
+            half a step beyond its ends.
     """
 
     wavelength: Floats
@@ -118,45 +134,58 @@ class Tabulated:
 
     @property
     def reach(self) -> tuple[float, float]:
-        """The shortest and the longest wavelength that it covers."""
-        x = self.wavelength
+        """The shortest and the longest wavelength in m that the table covers."""
+        first = self.wavelength[0]
+        last = self.wavelength[-1]
         if not self.may_be_centres:
-            return x[0], x[-1]
-        # A little more than half a step, since bins often widen with the wavelength.
-        below, above = 0.53 * (x[1] - x[0]), 0.53 * (x[-1] - x[-2])
-        return x[0] - min(below, _WIDEST_HALF_BIN * x[0]), x[-1] + min(
-            above, _WIDEST_HALF_BIN * x[-1]
-        )
+            return first, last
+        below = min(_HALF_STEP * (self.wavelength[1] - first), _WIDEST_HALF_BIN * first)
+        above = min(_HALF_STEP * (last - self.wavelength[-2]), _WIDEST_HALF_BIN * last)
+        return first - below, last + above
 
     def over(self, bins: Bins) -> Floats:
-        """The integral of the piecewise linear density over each bin."""
-        x, (low, high) = np.union1d(self.wavelength, self.reach), bins.edges
-        y = np.interp(x, self.wavelength, self.density)
-        needed = f"{low.min() * 1e6:.4g} to {high.max() * 1e6:.4g} µm"
-        if low.min() < x[0] * (1 - 1e-9) or high.max() > x[-1] * (1 + 1e-9):
+        """Return the integral of the density over each bin, or refuse bins that it cannot serve."""
+        nodes = np.union1d(self.wavelength, self.reach)
+        density = np.interp(nodes, self.wavelength, self.density)
+        lower_edges, upper_edges = bins.edges
+        self._check_band(nodes, density, lower_edges.min(), upper_edges.max())
+        edges = np.stack([lower_edges, upper_edges])
+        to_lower, to_upper = _running_integral(nodes, np.maximum(density, 0), edges)
+        return np.asarray(np.maximum(to_upper - to_lower, 0))
+
+    def _check_band(self, nodes: Floats, density: Floats, shortest: float, longest: float) -> None:
+        """Refuse a band, in m, that the `nodes` do not cover or where the `density` is negative."""
+        needed = f"{shortest * 1e6:.4g} to {longest * 1e6:.4g} µm"
+        if shortest < nodes[0] * (1 - _ROUNDING) or longest > nodes[-1] * (1 + _ROUNDING):
             first, last = self.wavelength[[0, -1]] * 1e6
             raise InputError(
                 f"{self.origin} covers {first:.4g} to {last:.4g} µm, but {needed} is needed"
             )
         # Noise can make a measured flux negative. That does no harm far from the bins.
-        is_used = (np.append(x[1:], np.inf) > low.min() * (1 + 1e-9)) & (
-            np.append(0, x[:-1]) < high.max() * (1 - 1e-9)
-        )
-        if (negative := x[is_used & (y < 0)]).size:
+        following = np.append(nodes[1:], np.inf)
+        preceding = np.append(0, nodes[:-1])
+        is_used = (following > shortest * (1 + _ROUNDING)) & (preceding < longest * (1 - _ROUNDING))
+        negative = nodes[is_used & (density < 0)]
+        if negative.size:
             raise InputError(
                 f"{self.origin} is negative at {negative[-1] * 1e6:.4g} µm, which {needed} would "
                 "use: choose another band, or a spectrum without noise"
             )
-        y = np.maximum(y, 0)
-        running = np.append(0, np.cumsum(np.diff(x) * (y[1:] + y[:-1]) / 2))
-        edge = np.stack([low, high])
-        node = np.clip(np.searchsorted(x, edge) - 1, 0, x.size - 2)
-        below = running[node] + (edge - x[node]) * (y[node] + np.interp(edge, x, y)) / 2
-        return np.asarray(np.maximum(below[1] - below[0], 0))
+
+
+def _running_integral(nodes: Floats, density: Floats, ends: Floats) -> Floats:
+    """Return the integral of a piecewise linear `density` from its first node to each of `ends`."""
+    to_nodes = np.append(0, np.cumsum(np.diff(nodes) * (density[1:] + density[:-1]) / 2))
+    previous = np.clip(np.searchsorted(nodes, ends) - 1, 0, nodes.size - 2)
+    mean_density = (density[previous] + np.interp(ends, nodes, density)) / 2
+    return np.asarray(to_nodes[previous] + (ends - nodes[previous]) * mean_density)
 
 
 def brightness_temperature(wavelength: Floats, radiance: Floats) -> Floats:
-    """The temperature in K of the blackbody with this photon `radiance`; 0 where it is dark."""
+    """Return the temperature in K of the blackbody with this `radiance`, in ph/s/m²/sr/m.
+
+    It is the inverse of `planck`, and is zero where the radiance is.
+    """
     with np.errstate(divide="ignore", over="ignore"):
-        occupation = np.log1p(2 * LIGHT_SPEED / (wavelength**4 * radiance))
-        return np.asarray(RADIATION_CONSTANT / (wavelength * occupation))
+        exponent = np.log1p(2 * LIGHT_SPEED / (wavelength**4 * radiance))
+        return np.asarray(RADIATION_CONSTANT / (wavelength * exponent))

@@ -17,10 +17,10 @@ from ..core.types import Complexes, Floats
 # %% ../../nbs/3_method/03_response.ipynb #6f221fe6
 @dataclass(frozen=True, eq=False)
 class Coherence:
-    """What an array sees of a source in each bin, in ph/s/m².
+    """The flux of a source and its coherent flux on each baseline, in ph/s/m² in each bin.
 
     Attributes:
-        flux: Shape (...).
+        flux: The whole flux. Its shape (...) is free, and is usually (bins,).
         loss: The flux minus the coherent flux, shape (..., collectors, collectors). It is real
             for a source that is symmetric about the axis.
     """
@@ -32,52 +32,67 @@ class Coherence:
 def photon_rate(
     weights: Complexes, source: Coherence, polarization: Floats | None = None
 ) -> Floats:
-    """The rate in ph/s at outputs with `weights` (..., collectors), broadcast against `source`.
+    """Return the rate in ph/s at each output.
 
-    `polarization` is the angle of each beam in rad, shaped like `weights`; by default all agree.
+    Args:
+        weights: The beams' weights in m, shape (..., collectors).
+        source: The light, whose leading axes are broadcast against those of `weights`.
+        polarization: Each beam's angle in rad, shaped like `weights`; by default all agree.
     """
-    if polarization is not None:
-        along, across = weights * np.cos(polarization), weights * np.sin(polarization)
+    if polarization is not None:  # two perpendicular polarizations do not interfere
+        along = weights * np.cos(polarization)
+        across = weights * np.sin(polarization)
         return photon_rate(along, source) + photon_rate(across, source)
+    if_on_axis = source.flux * np.abs(weights.sum(axis=-1)) ** 2
     products = weights[..., :, None] * weights[..., None, :].conj()
-    incoherent = (products * source.loss).real.sum(axis=(-2, -1))
-    return np.asarray(source.flux * np.abs(weights.sum(axis=-1)) ** 2 - incoherent)
+    lost = (products * source.loss).real.sum(axis=(-2, -1))
+    return np.asarray(if_on_axis - lost)
 
 
 def point_sources(positions: Floats, directions: Floats, fluxes: Floats) -> Coherence:
-    """The coherence of points with `fluxes` (points,) at `directions` (points, 2), in rad/m."""
+    """Return the coherence of several points of light together.
+
+    Args:
+        positions: The collectors' positions in m, shape (collectors, 2).
+        directions: Each point's angle over the wavelength in rad/m, shape (points, 2).
+        fluxes: Each point's flux in ph/s/m², shape (points,).
+    """
     phase = 2 * np.pi * (positions[:, None] - positions) @ directions.T
-    return Coherence(np.asarray(fluxes.sum()), -np.expm1(1j * phase) @ fluxes)
+    return Coherence(flux=np.asarray(fluxes.sum()), loss=-np.expm1(1j * phase) @ fluxes)
 
 # %% ../../nbs/3_method/03_response.ipynb #b79e5ee2
 _POINTS_AT_ONCE = 2**13  # so that the work arrays stay in the processor's cache
 
 
 def transmission(weights: Complexes, positions: Floats, direction: Floats) -> Floats:
-    """The response R in m² of unperturbed outputs to a point source.
+    """Return the response R in m² of unperturbed outputs to a point source, shape (outputs, ...).
 
     Args:
-        weights: In m, shape (outputs, collectors).
-        positions: In m, shape (collectors, 2).
+        weights: The beams' weights in m, shape (outputs, collectors).
+        positions: The collectors' positions in m, shape (collectors, 2).
         direction: The source's angle over the wavelength in rad/m, shape (..., 2).
-
-    Returns:
-        Shape (outputs, ...).
     """
     # We sum exp(iψ) − 1 = 2 (i t − t²) / (1 + t²), with t = tan(ψ/2). Near the axis the field is
     # then no difference of large numbers, and one tangent is cheaper than a sine and a cosine.
-    factors, total = 2 * np.concatenate([-weights, 1j * weights], axis=1), weights.sum(axis=1)
-    mixing = np.concatenate([factors.real, factors.imag])
-    on_axis = np.concatenate([total.real, total.imag])[:, None]
-    points, count = direction.reshape(-1, 2), len(positions)
-    response = np.empty((len(weights), len(points)))
+    outputs = len(weights)
+    collectors = len(positions)
+    factors = 2 * np.concatenate([-weights, 1j * weights], axis=1)
+    on_axis = weights.sum(axis=1)
+    # Real arithmetic is faster, so the rows hold all real parts and then all imaginary parts.
+    real_factors = np.concatenate([factors.real, factors.imag])
+    real_on_axis = np.concatenate([on_axis.real, on_axis.imag])[:, None]
+
+    points = direction.reshape(-1, 2)
+    response = np.empty((outputs, len(points)))
     for start in range(0, len(points), _POINTS_AT_ONCE):
         block = slice(start, start + _POINTS_AT_ONCE)
         tangent = np.tan(np.pi * positions @ points[block].T)
-        parts = np.empty((2 * count, tangent.shape[1]))
-        np.divide(tangent, 1 + tangent * tangent, out=parts[count:])
-        np.multiply(parts[count:], tangent, out=parts[:count])
-        field = mixing @ parts + on_axis
-        field *= field
-        np.add(field[: len(weights)], field[len(weights) :], out=response[:, block])
+        terms = np.empty((2 * collectors, tangent.shape[1]))
+        even_terms = terms[:collectors]  # t² / (1 + t²)
+        odd_terms = terms[collectors:]  # t / (1 + t²)
+        np.divide(tangent, 1 + tangent * tangent, out=odd_terms)
+        np.multiply(odd_terms, tangent, out=even_terms)
+        field = real_factors @ terms + real_on_axis
+        squares = np.square(field, out=field)
+        np.add(squares[:outputs], squares[outputs:], out=response[:, block])
     return response.reshape(-1, *direction.shape[:-1])

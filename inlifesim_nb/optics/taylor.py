@@ -12,31 +12,50 @@ from ..core.types import Complexes, Floats
 from .response import Coherence
 
 # %% ../../nbs/3_method/06_taylor_expansion.ipynb #54125b74
-AMPLITUDE, PHASE, POLARIZATION = range(3)
+# The kinds of perturbation, as indices along an axis of length 3.
+AMPLITUDE = 0
+PHASE = 1
+POLARIZATION = 2
 
 
 def taylor_coefficients(
     weights: Complexes, source: Coherence, polarization: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    """Derivatives of `photon_rate` by relative amplitude, phase and polarization, in ph/s.
+    """Return the derivatives of `photon_rate` by relative amplitude, phase and polarization.
+
+    The arguments are those of `photon_rate`.
 
     Returns:
         The gradient, shape (..., 3, collectors), and the Hessian, shape
-        (..., 3, 3, collectors, collectors). The axes of length 3 count the kind of error.
+        (..., 3, 3, collectors, collectors), in ph/s. The axes of length 3 count the kind of
+        perturbation.
     """
-    coherent = np.asarray(source.flux)[..., None, None] - source.loss
-    q = 2 * weights[..., :, None] * weights[..., None, :].conj() * coherent
-    angle = np.zeros(weights.shape[-1]) if polarization is None else polarization
-    difference = angle[..., :, None] - angle[..., None, :]
-    cosine, sine = np.cos(difference), np.sin(difference)
-    matrices = np.array([q.real * cosine, q.imag * cosine, q.real * sine, q.imag * sine])
-    sums = matrices.sum(axis=-1)
-    p, p_prime, s, s_prime = matrices - sums[..., None] * np.eye(sums.shape[-1])  # all balanced
+    collectors = weights.shape[-1]
+    coherent_flux = np.asarray(source.flux)[..., None, None] - source.loss
+    pairs = 2 * weights[..., :, None] * weights[..., None, :].conj() * coherent_flux
+    if polarization is None:
+        polarization = np.zeros(collectors)
+    misalignment = polarization[..., :, None] - polarization[..., None, :]
+    cosine = np.cos(misalignment)
+    sine = np.sin(misalignment)
 
+    # The four matrices are stacked, so that each step treats them all at once.
+    p = pairs.real * cosine
+    p_prime = pairs.imag * cosine
+    s = pairs.real * sine
+    s_prime = pairs.imag * sine
+    matrices = np.array([p, p_prime, s, s_prime])
+    row_sums = matrices.sum(axis=-1)
+    sum_p, sum_p_prime, sum_s, _ = row_sums
+    # L of each matrix: its diagonal is changed so that every row sums to zero.
+    l_p, l_p_prime, l_s, l_s_prime = matrices - row_sums[..., None] * np.eye(collectors)
+
+    gradient = np.array([sum_p, -sum_p_prime, -sum_s])
     hessian = np.array(
-        [[matrices[0], p_prime, s], [p_prime.mT, p, -s_prime], [s.mT, -s_prime.mT, p]]
+        [
+            [p, l_p_prime, l_s],
+            [l_p_prime.mT, l_p, -l_s_prime],
+            [l_s.mT, -l_s_prime.mT, l_p],
+        ]
     )
-    gradient, others = np.array([sums[0], -sums[1], -sums[2]]), range(2, q.ndim)
-    return gradient.transpose(*range(1, q.ndim - 1), 0, -1), hessian.transpose(
-        *others, 0, 1, -2, -1
-    )
+    return np.moveaxis(gradient, 0, -2), np.moveaxis(hessian, (0, 1), (-4, -3))

@@ -6,11 +6,12 @@ from ..core import lazy_names
 
 if TYPE_CHECKING:
     from .bessel import imb
-    from .direct import Correction, correct
+    from .bootstrap_result import Bootstrap, bootstrap
+    from .correction import Correction
+    from .direct import correct
+    from .lookup_table import LookupTable, lookup
     from .qq import QQFit, fit_nu
     from .recipe import Recipe, fit_recipe
-    from .resampling import Bootstrap, bootstrap
-    from .tables import LookupTable, lookup
 
 __all__ = [
     "Bootstrap",
@@ -31,10 +32,11 @@ if not TYPE_CHECKING:
         __name__,
         {
             "bessel": "imb",
-            "direct": "Correction correct",
+            "bootstrap_result": "Bootstrap bootstrap",
+            "correction": "Correction",
+            "direct": "correct",
+            "lookup_table": "LookupTable lookup",
             "qq": "QQFit fit_nu",
             "recipe": "Recipe fit_recipe",
-            "resampling": "Bootstrap bootstrap",
-            "tables": "LookupTable lookup",
         },
     )

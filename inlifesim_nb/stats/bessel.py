@@ -14,78 +14,111 @@ import numpy as np
 from scipy import special, stats
 
 from ..core.types import Floats
-from .generalised_chi2 import find_roots
+from .roots import find_roots
 
 # %% ../../nbs/7_the_paper/03_imb_distribution.ipynb #6b360c6a
-def _log_normaliser(half: float) -> float:
-    """a ln a − a − ln Γ(a), without the cancellation at large a."""
-    if half < 100:
-        return half * math.log(half) - half - math.lgamma(half)
-    return math.log(half / (2 * math.pi)) / 2 - 1 / (12 * half) + 1 / (360 * half**3)
+_STIRLING_FROM = (
+    100  # from this argument on, three terms of Stirling's series are exact to rounding
+)
+_LARGEST_EXPONENT = 700  # a little below where exp overflows
+_NEGLIGIBLE_DROP = 42  # in the logarithm: the integrand is then below 1e-18 of its peak
+_LARGEST_BESSEL_ORDER = 50  # beyond, the Bessel function overflows over much of the range
+_GAUSSIAN_NU = 1e15  # beyond, the distribution is Gaussian to within rounding
+_VALUES_AT_ONCE = 4096  # each takes a row of quadrature nodes, so this bounds the memory
+
+
+def _log_normaliser(a: float) -> float:
+    """Return a ln a − a − ln Γ(a), without the cancellation at large a."""
+    if a < _STIRLING_FROM:
+        return a * math.log(a) - a - math.lgamma(a)
+    return math.log(a / (2 * math.pi)) / 2 - 1 / (12 * a) + 1 / (360 * a**3)
 
 
 def _log_average(log_gaussian: Callable[[Floats, Floats], Floats], z: Floats, nu: float) -> Floats:
-    """ln of the average over y of a Gaussian's property at `z` e^(−y/2), for finite `z` ≥ 0."""
+    """Return the logarithm of a Gaussian's density or tail at `z`, averaged over its variance.
+
+    Args:
+        log_gaussian: Gives the logarithm of that density or tail, from z in standard deviations
+            and from y, the logarithm of the variance.
+        z: Finite values from zero up, shape (values,).
+        nu: The ν of the distribution.
+    """
 
     def log_integrand(y: Floats, z: Floats) -> Floats:
-        reduced = z * np.exp(np.minimum(-y / 2, 700))
-        return np.asarray(nu / 2 * (y - np.expm1(y)) + log_gaussian(reduced, y))
+        standardised = z * np.exp(np.minimum(-y / 2, _LARGEST_EXPONENT))
+        return np.asarray(nu / 2 * (y - np.expm1(y)) + log_gaussian(standardised, y))
 
-    variance = (1 + np.hypot(1, 2 * z / math.sqrt(nu))) / 2  # near the peak
-    peak, width = np.log(variance), 1 / np.sqrt(nu * variance / 2 + z / variance * z / 2)
-    floor, ends = log_integrand(peak, z) - 42, []
-    for side in (-1, 1):
-        reach = np.minimum(6 * width, 2)
-        while (short := log_integrand(peak + side * reach, z) > floor).any():
-            reach[short] *= 1.3
-        ends.append(peak + side * reach)
-    span = ends[1] - ends[0]
-    nodes = math.ceil((span / np.minimum(0.6 * width, 0.25)).max())
-    y = ends[0][:, None] + span[:, None] * np.linspace(0, 1, nodes + 1)
-    total = special.logsumexp(log_integrand(y, z[:, None]), axis=1)
-    return np.asarray(total + np.log(span / nodes) + _log_normaliser(nu / 2))
+    peak_variance = (1 + np.hypot(1, 2 * z / math.sqrt(nu))) / 2
+    peak = np.log(peak_variance)
+    width = 1 / np.sqrt(nu * peak_variance / 2 + z / peak_variance * z / 2)
+    negligible = log_integrand(peak, z) - _NEGLIGIBLE_DROP
+
+    def end_of_hump(side: int) -> Floats:
+        distance = np.minimum(6 * width, 2)
+        while True:
+            is_short = log_integrand(peak + side * distance, z) > negligible
+            if not is_short.any():
+                return np.asarray(peak + side * distance)
+            distance[is_short] *= 1.3
+
+    start = end_of_hump(-1)
+    span = end_of_hump(1) - start
+    longest_step = np.minimum(0.6 * width, 0.25)  # the trapezoid rule is then exact to rounding
+    steps = math.ceil((span / longest_step).max())
+    y = start[:, None] + span[:, None] * np.linspace(0, 1, steps + 1)
+    log_sum = special.logsumexp(log_integrand(y, z[:, None]), axis=1)
+    return np.asarray(log_sum + np.log(span / steps) + _log_normaliser(nu / 2))
 
 
-def _log_normal_density(z: Floats, log_variance: Floats | float) -> Floats:
+def _log_normal_density(z: Floats, log_variance: Floats | float = 0.0) -> Floats:
+    """Return the logarithm of a Gaussian's density, `z` standard deviations from its mean."""
     return -(z**2 + log_variance + math.log(2 * math.pi)) / 2
 
 
+def _log_normal_tail(z: Floats) -> Floats:
+    """Return the logarithm of a Gaussian's tail beyond `z` standard deviations."""
+    return np.asarray(special.log_ndtr(-z))
+
+
 def _log_tail(z: Floats, nu: float) -> Floats:
-    tail = _log_average(lambda reduced, _: special.log_ndtr(-reduced), z, nu)
-    return np.where(z == 0, math.log(0.5), tail)
+    """Return the logarithm of the tail beyond each finite `z` ≥ 0, at unit variance."""
+    if nu > _GAUSSIAN_NU:
+        return _log_normal_tail(z)
+    log_tail = _log_average(lambda standardised, _: _log_normal_tail(standardised), z, nu)
+    return np.where(z == 0, math.log(0.5), log_tail)
 
 
 def _log_density(z: Floats, nu: float) -> Floats:
-    result, order = np.full(z.shape, np.nan), (nu - 1) / 2
-    if order < 50:
+    """Return the logarithm of the density at each finite `z` ≥ 0, at unit variance."""
+    if nu > _GAUSSIAN_NU:
+        return _log_normal_density(z)
+    order = (nu - 1) / 2
+    if order < _LARGEST_BESSEL_ORDER:
         zeta = math.sqrt(nu) * z
         constant = math.log(nu / math.pi) / 2 - math.lgamma(nu / 2)
-        result = constant + order * np.log(zeta / 2) + np.log(special.kve(order, zeta)) - zeta
-    at_zero = math.sqrt(nu / math.pi) / 2 / special.poch(order, 0.5) if nu > 1 else math.inf
-    result[z == 0] = math.log(at_zero)
-    if (rest := ~np.isfinite(result) & (z > 0)).any():
-        result[rest] = _log_average(_log_normal_density, z[rest], nu)
-    return result
+        log_density = constant + order * np.log(zeta / 2) + np.log(special.kve(order, zeta)) - zeta
+    else:
+        log_density = np.full(z.shape, np.nan)
+    if nu > 1:
+        log_density[z == 0] = math.log(math.sqrt(nu / math.pi) / 2 / special.poch(order, 0.5))
+    else:
+        log_density[z == 0] = math.inf
+    is_missing = ~np.isfinite(log_density) & (z > 0)
+    if is_missing.any():
+        log_density[is_missing] = _log_average(_log_normal_density, z[is_missing], nu)
+    return np.asarray(log_density)
 
 
-def _elementwise(
-    function: Callable[[Floats, float], Floats],
-    gaussian: Callable[[Floats], Floats],
-    z: Any,
-    nu: Any,
-) -> Floats:
-    """`function` of |z| for each distinct ν, in pieces of bounded size."""
+def _elementwise(log_function: Callable[[Floats, float], Floats], z: Any, nu: Any) -> Floats:
+    """Return ``log_function(|z|, nu)`` for arrays that are broadcast; −∞ where `z` is infinite."""
     z, nu = np.broadcast_arrays(np.abs(z), nu)
     result = np.full(z.shape, -np.inf)
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        for value in np.unique(nu):
-            where = np.flatnonzero((nu == value) & np.isfinite(z))
-            for start in range(0, where.size, 4096):
-                part = where[start : start + 4096]
-                is_gaussian = value > 1e15
-                result.flat[part] = (
-                    gaussian(z.flat[part]) if is_gaussian else function(z.flat[part], float(value))
-                )
+        for one_nu in np.unique(nu):
+            indices = np.flatnonzero((nu == one_nu) & np.isfinite(z))
+            for start in range(0, indices.size, _VALUES_AT_ONCE):
+                block = indices[start : start + _VALUES_AT_ONCE]
+                result.flat[block] = log_function(z.flat[block], float(one_nu))
     return result
 
 # %% ../../nbs/7_the_paper/03_imb_distribution.ipynb #13a8801d
@@ -102,12 +135,14 @@ class _IMB(_Distribution):  # type: ignore[misc]
     is 6 / ν. All methods of a `scipy.stats.rv_continuous` work.
     """
 
+    # SciPy builds its public methods on these hooks, which are for zero mean and unit variance.
+
     def _logpdf(self, z: Any, nu: Any) -> Floats:
-        return _elementwise(_log_density, lambda z: _log_normal_density(z, 0.0), z, nu)
+        return _elementwise(_log_density, z, nu)
 
     def _logsf(self, z: Any, nu: Any) -> Floats:
-        tail = _elementwise(_log_tail, lambda z: special.log_ndtr(-z), z, nu)
-        return np.where(z >= 0, tail, np.log1p(-np.exp(tail)))
+        log_tail = _elementwise(_log_tail, z, nu)
+        return np.where(z >= 0, log_tail, np.log1p(-np.exp(log_tail)))
 
     def _pdf(self, z: Any, nu: Any) -> Floats:
         return np.exp(self._logpdf(z, nu))
@@ -122,27 +157,34 @@ class _IMB(_Distribution):  # type: ignore[misc]
         return self._sf(-z, nu)
 
     def _isf(self, q: Any, nu: Any) -> Floats:
-        target = np.log(np.minimum(q, 1 - q))
-        beyond = 2 * np.sqrt(-target) - 2 * target / np.sqrt(nu)  # from a Chernoff bound
-        root = find_roots(lambda z, nu, target: self._logsf(z, nu) - target, beyond, nu, target)
-        return np.asarray(np.sign(0.5 - q) * root)
+        def mismatch(z: Floats, nu: Floats, log_tail: Floats) -> Floats:
+            return self._logsf(z, nu) - log_tail
+
+        log_tail = np.log(np.minimum(q, 1 - q))
+        upper_bound = 2 * np.sqrt(-log_tail) - 2 * log_tail / np.sqrt(nu)  # after Chernoff
+        return np.asarray(np.sign(0.5 - q) * find_roots(mismatch, upper_bound, nu, log_tail))
 
     def _ppf(self, q: Any, nu: Any) -> Floats:
         return -self._isf(q, nu)
 
     def _rvs(self, nu: Any, size: Any = None, random_state: Any = None) -> Floats:
-        nu = np.minimum(nu, 1e15)
+        nu = np.minimum(nu, _GAUSSIAN_NU)
         deviation = np.sqrt(random_state.chisquare(nu, size) / nu)
         return np.asarray(deviation * random_state.standard_normal(size))
 
     def _stats(self, nu: Any) -> tuple[float, float, float, Any]:
+        """Return the mean, the variance, the skewness and the excess kurtosis."""
         return 0.0, 1.0, 0.0, 6 / nu
 
     def _munp(self, order: int, nu: Any) -> Any:
+        """Return the moment of this `order` about zero."""
+        if order % 2:
+            return 0 * nu
         factors = [(2 * k + 1) * (1 + 2 * k / nu) for k in range(int(order) // 2)]
-        return 0 * nu if order % 2 else np.prod(factors, axis=0)
+        return np.prod(factors, axis=0)
 
     def _fitstart(self, data: Any, args: Any = None) -> tuple[float, float, float]:
+        """Return the ν, from 1.5 to 1000, the mean and the deviation at which a fit starts."""
         nu = 6 / float(np.clip(stats.kurtosis(data), 0.006, 4))
         return nu, float(np.mean(data)), float(np.std(data))
 

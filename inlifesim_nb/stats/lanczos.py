@@ -20,72 +20,101 @@ Operator: TypeAlias = Callable[[Singles], Singles]  # multiplies each row by a s
 
 
 def quadrature(operator: Operator, starts: Singles, steps: int) -> tuple[Floats, Floats]:
-    """The nodes and the weights of each row of `starts`, both of shape (rows, steps)."""
-    basis = np.empty((len(starts), steps, starts.shape[1]), np.float32)
-    projected, vector = np.zeros((len(starts), steps, steps)), starts
+    """Return the Lanczos nodes and weights of each row of `starts`, both of shape (rows, steps)."""
+    rows, size = starts.shape
+    basis = np.empty((rows, steps, size), np.float32)
+    projected = np.zeros((rows, steps, steps))  # the matrix within each row's basis
+    vector = starts
     for step in range(steps):
         length = np.sqrt(np.vecdot(vector, vector))
         basis[:, step] = vector / np.where(length > 0, length, 1)[:, None]
-        vector, known = operator(basis[:, step]), basis[:, : step + 1]
-        for _ in range(2 if step < steps - 1 else 1):  # a second pass removes the first's rounding
-            overlap = known @ vector[..., None]
+        vector = operator(basis[:, step])
+        basis_so_far = basis[:, : step + 1]
+        # A second pass removes the first's rounding, which matters only if the vector is used.
+        passes = 2 if step < steps - 1 else 1
+        for _ in range(passes):
+            overlap = basis_so_far @ vector[..., None]
             projected[:, step, : step + 1] += overlap[..., 0]
-            vector = vector - (overlap.mT @ known)[:, 0]
-    nodes, vectors = np.linalg.eigh(projected)
-    return nodes, vectors[:, 0] ** 2 * np.vecdot(starts, starts)[:, None]
+            vector = vector - (overlap.mT @ basis_so_far)[:, 0]
+    nodes, eigenvectors = np.linalg.eigh(projected)
+    weights = eigenvectors[:, 0] ** 2 * np.vecdot(starts, starts)[:, None]
+    return nodes, weights
 
 # %% ../../nbs/8_numerics/1_distribution/04_lanczos.ipynb #2ac7005c
-class _Krylov:
-    """An orthonormal basis of Z, A Z, A² Z, …, and A within it."""
+_MOST_PASSES = 6  # once the matrix is exhausted new rows are rounding noise, and take several
 
-    def __init__(self, operator: Operator, start: Singles, most: int) -> None:
-        self.operator, self.block, self.size = operator, len(start), 0
-        self.basis = np.empty((most, start.shape[1]), np.float32)
-        self.projected, self.pending = np.zeros((0, 0)), start
+
+class _KrylovBasis:
+    """An orthonormal basis of Z, A Z, A² Z, … for a block of vectors Z, and A within that basis.
+
+    Attributes:
+        operator: The multiplication by A.
+        block: The number of vectors in Z.
+        size: The number of vectors in the basis so far.
+        vectors: Space for `capacity` vectors as rows, of which the first `size` are the basis.
+        projected: The lower triangle of A within the basis, shape (size, size).
+        pending: The next block, before it is made orthonormal.
+    """
+
+    def __init__(self, operator: Operator, start: Singles, capacity: int) -> None:
+        self.operator = operator
+        self.block = len(start)
+        self.size = 0
+        self.vectors = np.empty((capacity, start.shape[1]), np.float32)
+        self.projected = np.zeros((0, 0))
+        self.pending = start
 
     def without(self, rows: Singles, count: int) -> Singles:
-        """The `rows` without their parts along the first `count` vectors of the basis."""
-        return np.asarray(rows - (rows @ self.basis[:count].T) @ self.basis[:count])
+        """Return the `rows` without their parts along the first `count` vectors of the basis."""
+        return np.asarray(rows - (rows @ self.vectors[:count].T) @ self.vectors[:count])
 
     def _orthonormal(self, rows: Singles) -> Singles:
-        # Once the matrix is exhausted the rows are rounding noise, and take several rounds.
-        for turn in range(6):
-            lengths, axes = np.linalg.eigh((rows @ rows.T).astype(float))
-            scale = 1 / np.sqrt(np.maximum(lengths, 1e-6 * lengths[-1] + 1e-60))
+        """Return the `rows` made orthonormal, among themselves and to the basis."""
+        for passes_done in range(_MOST_PASSES):
+            squared_lengths, axes = np.linalg.eigh((rows @ rows.T).astype(float))
+            rounding = 1e-6 * squared_lengths[-1] + 1e-60  # of single precision, and never zero
+            scale = 1 / np.sqrt(np.maximum(squared_lengths, rounding))
             rows = (axes * scale).T.astype(np.float32) @ rows
-            if turn and lengths[0] > 0.5:
+            if passes_done > 0 and squared_lengths[0] > 0.5:  # the last pass removed little
                 break
             rows = self.without(rows, self.size)
         return rows
 
     def grow(self, size: int) -> None:
         """Add blocks until the basis has `size` vectors."""
-        known, self.projected = self.projected, np.zeros((size, size))
-        self.projected[: self.size, : self.size] = known
+        enlarged = np.zeros((size, size))
+        enlarged[: self.size, : self.size] = self.projected
+        self.projected = enlarged
         while self.size < size:
             new = slice(self.size, self.size + self.block)
-            self.basis[new] = self._orthonormal(self.pending)
+            self.vectors[new] = self._orthonormal(self.pending)
             self.size += self.block
             # A ties a block only to itself and to its two neighbours.
             near = slice(max(0, new.start - self.block), self.size)
-            image = self.operator(self.basis[new])
-            self.projected[new, near] = overlap = image @ self.basis[near].T
-            self.pending = image - overlap @ self.basis[near]
+            image = self.operator(self.vectors[new])
+            overlap = image @ self.vectors[near].T
+            self.projected[new, near] = overlap
+            self.pending = image - overlap @ self.vectors[near]
 
 # %% ../../nbs/8_numerics/1_distribution/04_lanczos.ipynb #8c7faddf
-_LARGEST_BASIS, _BASIS_BYTES = 1024, 100e6
-_SMALL_MISMATCH = 0.01  # of the known sum; up to here it is spread over all values
+_BYTES_PER_NUMBER = 4  # in single precision
+_LARGEST_BASIS = 1024  # vectors
+_SMALLEST_BASIS = 8  # vectors
+_FEWEST_BLOCKS = 8  # that the basis must have room for
+_BASIS_BYTES = 100e6
 _PROBE_BYTES = 1.5e6  # of the probes that are multiplied at once; about what the cache holds
+_SMALL_MISMATCH = 0.01  # of the known sum; up to here it is spread over all values
+_NEGLIGIBLE_SHARE = 1e-10  # of the known sum; a value that holds less is dropped
 
 
 @dataclass(frozen=True, eq=False)
 class Eigenvalues:
-    """Eigenvalues, with how often each occurs.
+    """Estimated eigenvalues, with how often each occurs. The three arrays have one shape.
 
     Attributes:
-        values: The nodes.
-        counts: Their weights, which need not be whole.
-        doubt: For each, the relative standard error of the variance that one occurrence holds.
+        values: The eigenvalues, or the nodes that stand for them.
+        counts: How often each value occurs, which need not be a whole number.
+        relative_error: The relative standard error of the variance that one occurrence holds.
     """
 
     values: Floats
@@ -94,91 +123,148 @@ class Eigenvalues:
 
 
 def random_signs(rng: np.random.Generator, count: int, size: int) -> Singles:
-    """Probes of shape (count, size)."""
-    bits = np.unpackbits(rng.integers(256, size=(count, -(-size // 8)), dtype=np.uint8), axis=1)
-    return np.asarray(bits[:, :size] * np.float32(2) - np.float32(1))
+    """Return `count` probes, each a row of `size` random entries of ±1."""
+    random_bytes = rng.integers(256, size=(count, math.ceil(size / 8)), dtype=np.uint8)
+    bits = np.unpackbits(random_bytes, axis=1)[:, :size]
+    return np.asarray(bits * np.float32(2) - np.float32(1))
 
 
-def _matched(
-    largest: Eigenvalues, nodes: Floats, weights: Floats, power: int, total: float, flaw: float
-) -> tuple[Eigenvalues, float]:
-    """The `largest` eigenvalues and those of the probes, with Σ γ^`power` made the `total`.
-
-    The second result is the relative change of all values that this took.
-    """
-    root = math.sqrt(len(nodes))
-    # For a product of size s, these are the sums of s² and s⁴.
-    second, fourth = ((weights * nodes ** (k * power)).sum(axis=1) for k in (1, 2))
-    wanted = total - largest.counts @ largest.values**power
-    # What chance cannot explain is an error of the matrix itself, and is shared by all values.
-    leeway = min(4 * second.std(ddof=1) / root, 0.9 * second.mean())
-    gain, relative_error = 0.0, 0.0
-    if second.mean() > 0:
-        gain = 1 + np.clip(wanted - second.mean(), -leeway, leeway) / second.mean()
-        relative_error = np.std(fourth / fourth.mean() - second / second.mean(), ddof=1) / root
-        relative_error += 0.3 / len(nodes) ** 2  # a handful of probes can agree by luck
-
-    values = np.append(largest.values, nodes)
-    counts = np.append(largest.counts, weights * gain / len(nodes))
-    doubts = np.append(largest.relative_error, np.full(nodes.size, relative_error))
-    kept = counts * values**power > 1e-10 * total
-    values, counts, doubts = values[kept], counts[kept], doubts[kept]
-    held = float(counts @ values**power)
-    if total - held <= (_SMALL_MISMATCH + 3 * flaw) * total:
-        return Eigenvalues(values * (total / held) ** (1 / power), counts, doubts), total / held - 1
-    # We cannot know how that much is distributed, so we assume the worst: one value holds it all.
-    worst = ((total - held) / power) ** (1 / power) * np.array([1.0, -1.0][:power])
-    ones = np.ones(power)
+def _joined(first: Eigenvalues, second: Eigenvalues) -> Eigenvalues:
+    """Return two sets of eigenvalues as one."""
     return Eigenvalues(
-        np.append(values, worst), np.append(counts, ones), np.append(doubts, ones)
-    ), 0
+        values=np.append(first.values, second.values),
+        counts=np.append(first.counts, second.counts),
+        relative_error=np.append(first.relative_error, second.relative_error),
+    )
+
+
+def _within_basis(basis: _KrylovBasis, kept: int, power: int) -> Eigenvalues:
+    """Return the eigenvalues that the first `kept` vectors of the `basis`, which are Q, hold."""
+    values, eigenvectors = np.linalg.eigh(basis.projected)
+    # The largest value creeps up as 1/size², so a third of its gain over the second half of the
+    # basis is still missing.
+    half = math.ceil(basis.size // basis.block / 2) * basis.block
+    at_half_size = np.abs(np.linalg.eigvalsh(basis.projected[:half, :half])).max()
+    top = np.argmax(np.abs(values))
+    at_full_size = abs(values[top]) or 1  # a matrix of zeros must not divide by zero
+    relative_error = np.zeros(values.size)
+    relative_error[top] = (1 - (at_half_size / at_full_size) ** power) / 3
+    counts = (eigenvectors[:kept] ** 2).sum(axis=0)
+    return Eigenvalues(values=values, counts=counts, relative_error=relative_error)
+
+
+def _probe(
+    basis: _KrylovBasis, kept: int, rng: np.random.Generator, probes: int, steps: int
+) -> tuple[Floats, Floats]:
+    """Return the nodes and weights, shape (probes, steps), of what lies outside Q.
+
+    Q is the first `kept` vectors of the `basis`.
+    """
+    size = basis.vectors.shape[1]
+    at_once = max(1, int(_PROBE_BYTES / _BYTES_PER_NUMBER / size))
+    rules = []
+    for batch in np.array_split(range(probes), math.ceil(probes / at_once)):
+        starts = basis.without(random_signs(rng, len(batch), size), kept)
+        rules.append(quadrature(basis.operator, starts, steps))
+    nodes, weights = np.concatenate(rules, axis=1)
+    return nodes, weights
+
+
+def _mean_of_probes(nodes: Floats, weights: Floats, power: int, wanted: float) -> Eigenvalues:
+    """Return the probes' mean distribution, with its Σ γ^`power` scaled towards `wanted`."""
+    probes = len(nodes)
+    # For products of the sizes s, these are each probe's sums of s² and of s⁴.
+    second = (weights * nodes**power).sum(axis=1)
+    fourth = (weights * nodes ** (2 * power)).sum(axis=1)
+    gain = 0.0
+    relative_error = 0.0
+    if second.mean() > 0:
+        # The counts are scaled only as far as chance explains: by up to four standard errors.
+        leeway = min(4 * second.std(ddof=1) / math.sqrt(probes), 0.9 * second.mean())
+        gain = 1 + np.clip(wanted - second.mean(), -leeway, leeway) / second.mean()
+        scatter = np.std(fourth / fourth.mean() - second / second.mean(), ddof=1)
+        floor = 0.3 / probes**2  # a handful of probes can agree by luck
+        relative_error = scatter / math.sqrt(probes) + floor
+    return Eigenvalues(
+        values=nodes.ravel(),
+        counts=(weights * gain / probes).ravel(),
+        relative_error=np.full(nodes.size, relative_error),
+    )
+
+
+def _matched_to_total(
+    estimate: Eigenvalues, power: int, total: float, matrix_error: float
+) -> tuple[Eigenvalues, float]:
+    """Return the `estimate` with Σ γ^`power` made the `total`, and by what share it was scaled.
+
+    A small mismatch is an error of the matrix itself, and is shared by all values. A large one
+    leaves them as they are, and gets a value of its own.
+    """
+    matters = estimate.counts * estimate.values**power > _NEGLIGIBLE_SHARE * total
+    estimate = Eigenvalues(
+        values=estimate.values[matters],
+        counts=estimate.counts[matters],
+        relative_error=estimate.relative_error[matters],
+    )
+    held = float(estimate.counts @ estimate.values**power)
+    missing = total - held
+    if missing <= (_SMALL_MISMATCH + 3 * matrix_error) * total:
+        scaled = replace(estimate, values=estimate.values * (total / held) ** (1 / power))
+        return scaled, total / held - 1
+    # We cannot know how that much is distributed, so we assume the worst: one product holds it all.
+    signs = np.array([1.0, -1.0]) if power == 2 else np.array([1.0])
+    worst = Eigenvalues(
+        values=(missing / signs.size) ** (1 / power) * signs,
+        counts=np.ones(signs.size),
+        relative_error=np.ones(signs.size),
+    )
+    return _joined(estimate, worst), 0
 
 
 def estimates(
     operator: Operator, size: int, power: int, total: float, flaw: float = 0, block: int = 8
 ) -> Iterator[Eigenvalues]:
-    """Ever better estimates of the eigenvalues of a matrix of `size` rows, at least 64.
+    """Yield ever better estimates of the eigenvalues of a symmetric matrix.
 
-    `total` is the known sum of their `power`: 2, or 1 if the matrix has no negative ones. `flaw`
-    is the relative error of the matrix itself; the rounds end once that outweighs chance. The
-    first round costs about six products for each vector of the `block`. The random numbers are
-    fixed, so the same matrix always gives the same estimates.
+    The random numbers are fixed, so the same matrix always gives the same estimates.
+
+    Args:
+        operator: The multiplication by the matrix.
+        size: The number of its rows, at least 64.
+        power: 2, or 1 if the matrix has no negative eigenvalues.
+        total: The known sum of that power of the eigenvalues.
+        flaw: The relative error of the matrix itself. The rounds end once it outweighs chance.
+        block: How many vectors the basis starts from. The first round costs about six products
+            for each.
     """
     rng = np.random.default_rng(0)
-    room = max(8, min(_LARGEST_BASIS, size // 2, int(_BASIS_BYTES / 4 / size)))
-    while block > room // 8:  # very long vectors leave room for few
+    affordable = int(_BASIS_BYTES / _BYTES_PER_NUMBER / size)
+    capacity = max(_SMALLEST_BASIS, min(_LARGEST_BASIS, size // 2, affordable))
+    while block > capacity // _FEWEST_BLOCKS:  # very long vectors leave room for few
         block //= 2
-    room -= room % block
-    krylov, depth = _Krylov(operator, random_signs(rng, block, size), room), max(8, 2 * block)
-    at_once = max(1, int(_PROBE_BYTES / 4 / size))
-    while krylov.size < room:
-        krylov.grow(min(depth + power * block, room))
-        kept, projected = krylov.size - power * block, krylov.projected
-        values, vectors = np.linalg.eigh(projected)
-        # The largest value creeps up as 1/depth², so a third of its last gain is still missing.
-        top, half = np.argmax(np.abs(values)), (krylov.size // block + 1) // 2 * block
-        earlier = np.abs(np.linalg.eigvalsh(projected[:half, :half])).max()
-        relative_error = np.zeros(values.size)
-        relative_error[top] = (1 - (earlier / (abs(values[top]) or 1)) ** power) / 3
-        largest = Eigenvalues(values, (vectors[:kept] ** 2).sum(axis=0), relative_error)
+    capacity -= capacity % block
+    basis = _KrylovBasis(operator, random_signs(rng, block, size), capacity)
+    beyond_q = power * block  # the vectors that make the Gauss rule within Q exact enough
+    # The fewest steps that give the sum for ν; a careful run takes one more, for the far tail.
+    steps = 2 * power + 1 if block > 4 else 2 * power
 
-        count = 4 * (depth * 3 // 16)  # this splits the work about evenly
-        # The fewest steps that give the sum for ν; a careful run takes one more, for the far tail.
-        steps = 2 * power + 1 if block > 4 else 2 * power
-        batches = np.array_split(range(count), math.ceil(count / at_once))
-        probes = (krylov.without(random_signs(rng, len(batch), size), kept) for batch in batches)
-        probed = [quadrature(operator, batch, steps) for batch in probes]
-        nodes, weights = np.concatenate(probed, axis=1)
-        found, mismatch = _matched(largest, nodes, weights, power, total, flaw)
-        with_rotations = math.hypot(mismatch, flaw)
-        yield replace(
-            found, relative_error=np.minimum(np.hypot(found.relative_error, with_rotations), 1)
-        )
-        chance = np.average(
-            found.relative_error, weights=found.counts * found.values ** (2 * power)
-        )
-        if (
-            chance < with_rotations / 2 or found.relative_error.max() >= 1
-        ):  # more effort would not help
-            return
-        depth *= 2
+    q_size = max(_SMALLEST_BASIS, 2 * block)
+    while basis.size < capacity:
+        basis.grow(min(q_size + beyond_q, capacity))
+        kept = basis.size - beyond_q
+        largest = _within_basis(basis, kept, power)
+        probes = 4 * (q_size * 3 // 16)  # this splits the work about evenly
+        nodes, weights = _probe(basis, kept, rng, probes, steps)
+        outside_q = total - largest.counts @ largest.values**power
+        others = _mean_of_probes(nodes, weights, power, outside_q)
+        estimate, mismatch = _matched_to_total(_joined(largest, others), power, total, flaw)
+
+        systematic_error = math.hypot(mismatch, flaw)
+        whole_error = np.minimum(np.hypot(estimate.relative_error, systematic_error), 1)
+        yield replace(estimate, relative_error=whole_error)
+
+        share_of_kurtosis = estimate.counts * estimate.values ** (2 * power)
+        random_error = np.average(estimate.relative_error, weights=share_of_kurtosis)
+        if random_error < systematic_error / 2 or estimate.relative_error.max() >= 1:
+            return  # more effort would not help
+        q_size *= 2

@@ -8,6 +8,7 @@ __all__ = ['QQFit', 'qq_fit', 'fit_nu']
 # %% ../../nbs/7_the_paper/04_fitting_nu.ipynb #22277cca
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,45 +19,98 @@ from ..core.types import Floats
 from .bessel import imb
 
 # %% ../../nbs/7_the_paper/04_fitting_nu.ipynb #e2f79c5f
-def _ordered(sample: Floats) -> tuple[Floats, Floats, Floats]:
-    """Normal scores, sorted values and weights of at most 2000 groups of order statistics."""
-    count = sample.size
-    reach = -special.ndtri(0.5 / count)
-    ranks = np.round(count * special.ndtr(np.linspace(-reach, reach, 2000))).astype(np.int64)
-    starts = np.unique(np.append(0, np.minimum(ranks, count - 1)))
-    sizes = np.diff(starts, append=count)
-    scores = special.ndtri((starts + sizes / 2) / count)
-    return scores, np.add.reduceat(np.sort(sample), starts) / sizes, sizes / count
+_MOST_GROUPS = 2000
+_SPLINE_KNOTS = 40  # exact quantiles are slow, so they are interpolated between so many
+_LARGEST_INVERSE_NU = 4
 
 
-def _quantiles(scores: Floats, inverse_nu: float) -> Floats:
-    """The IMB quantiles at the probabilities of the normal `scores`."""
-    if inverse_nu == 0:
-        return scores
-    knots = np.linspace(0, 1, 40) ** 1.5 * np.abs(scores).max()
-    spline = interpolate.CubicSpline(knots, imb.isf(special.ndtr(-knots), 1 / inverse_nu))
-    return np.asarray(np.sign(scores) * spline(np.abs(scores)))
+@dataclass(frozen=True, eq=False)
+class _SortedSample:
+    """A sorted sample, in groups of neighbouring values. All shapes are (groups,).
+
+    Attributes:
+        scores: The quantile of a standard Gaussian at the middle rank of each group.
+        values: The mean of each group, in standard deviations from the sample's mean.
+        weights: The share of the sample in each group.
+    """
+
+    scores: Floats
+    values: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, sample: Floats) -> Self:
+        """Sort a `sample`, and group it evenly in its Gaussian scores."""
+        draws = sample.size
+        largest_score = -special.ndtri(0.5 / draws)
+        boundaries = np.linspace(-largest_score, largest_score, _MOST_GROUPS)
+        ranks = np.round(draws * special.ndtr(boundaries)).astype(np.int64)
+        starts = np.unique(np.append(0, np.minimum(ranks, draws - 1)))
+        sizes = np.diff(starts, append=draws)
+        weights = sizes / draws
+        means = np.add.reduceat(np.sort(sample), starts) / sizes
+        deviation = np.sqrt(np.cov(means, aweights=weights, ddof=0))
+        return cls(
+            scores=special.ndtri((starts + sizes / 2) / draws),
+            values=(means - weights @ means) / deviation,
+            weights=weights,
+        )
+
+    def quantiles(self, inverse_nu: float) -> Floats:
+        """Return the quantiles of an IMB distribution at the middle rank of each group."""
+        if inverse_nu == 0:
+            return self.scores
+        knots = np.linspace(0, 1, _SPLINE_KNOTS) ** 1.5 * np.abs(self.scores).max()
+        spline = interpolate.CubicSpline(knots, imb.isf(special.ndtr(-knots), 1 / inverse_nu))
+        return np.asarray(np.sign(self.scores) * spline(np.abs(self.scores)))
+
+    def residual(self, values: Floats, quantiles: Floats) -> Floats:
+        """Return what the best straight line against `quantiles` leaves of `values`."""
+        offset, slope = np.polynomial.polynomial.polyfit(
+            quantiles, values, 1, w=np.sqrt(self.weights)
+        )
+        return np.asarray(values - offset - slope * quantiles)
+
+    def misfit(self, inverse_nu: float) -> float:
+        """Return 1 − r² of the QQ plot against an IMB distribution."""
+        return float(self.weights @ self.residual(self.values, self.quantiles(inverse_nu)) ** 2)
 
 
-def _residual(values: Floats, quantiles: Floats, weights: Floats) -> Floats:
-    """What a straight line through the QQ plot leaves of `values`."""
-    line = np.polynomial.polynomial.polyfit(quantiles, values, 1, w=np.sqrt(weights))
-    return np.asarray(values - line[0] - line[1] * quantiles)
+def _best_inverse_nu(sample: _SortedSample) -> float:
+    """Return the 1/ν with the straightest QQ plot, which is zero if a Gaussian fits best."""
+    search = optimize.minimize_scalar(
+        sample.misfit, bounds=(0, _LARGEST_INVERSE_NU), options={"xatol": 1e-7}
+    )
+    return float(search.x) if search.fun < sample.misfit(0) else 0.0
 
 # %% ../../nbs/7_the_paper/04_fitting_nu.ipynb #53dc094d
+_DERIVATIVE_STEP = 1e-4  # in 1/ν
+_FEWEST_VALUES = 10
+
+
+def _inverse_nu_error(sample: _SortedSample, inverse_nu: float, draws: int) -> float:
+    """Return the standard error of the `inverse_nu` that was fitted to so many `draws`."""
+    fitted = sample.quantiles(inverse_nu)
+    derivative = (sample.quantiles(inverse_nu + _DERIVATIVE_STEP) - fitted) / _DERIVATIVE_STEP
+    bend = sample.residual(derivative, fitted)  # what a shift or a scale cannot imitate
+    influence = np.cumsum(bend * np.gradient(fitted))  # of one draw on the fit, by its rank
+    variance = np.cov(influence, aweights=sample.weights, ddof=0) / draws
+    return math.sqrt(variance) / float(sample.weights @ bend**2)
+
+
 @dataclass(frozen=True, eq=False)
 class QQFit:
     """The IMB distribution that fits a sample best.
 
     Attributes:
-        nu: Infinite if a Gaussian fits best.
-        nu_error: Its standard error; meaningful if `is_resolved`.
-        r_squared: Of the best fit.
-        r_squared_gaussian: Of a Gaussian.
+        nu: The fitted ν, which is infinite if a Gaussian fits best.
+        nu_error: The standard error of `nu`. It has a meaning only if `is_resolved`.
+        r_squared: The r² of the QQ plot against the fitted distribution.
+        r_squared_gaussian: The r² of the QQ plot against a Gaussian.
         is_resolved: Whether the sample tells the noise from a Gaussian.
         quantiles: The QQ plot in standard deviations, shape (3, points): the sample, the best
             fit, and a Gaussian.
-        warnings: Why the fit cannot be trusted, if so.
+        warnings: The reasons, if any, why the fit cannot be trusted.
     """
 
     nu: float
@@ -69,34 +123,29 @@ class QQFit:
 
 
 def qq_fit(sample: Floats) -> QQFit:
-    """`fit_nu` without its checks and its warning."""
-    scores, values, weights = _ordered(sample)
-    values = (values - weights @ values) / np.sqrt(np.cov(values, aweights=weights, ddof=0))
+    """Fit ν to a flat array of finite values, without checking them or issuing warnings."""
+    ordered = _SortedSample.of(sample)
+    inverse_nu = _best_inverse_nu(ordered)
+    nu = 1 / inverse_nu if inverse_nu > 0 else math.inf
+    kurtosis_error = math.sqrt(24 / sample.size)
+    largest_resolved = 6 / (3 * kurtosis_error)
 
-    def misfit(inverse_nu: float) -> float:
-        return float(weights @ _residual(values, _quantiles(scores, inverse_nu), weights) ** 2)
-
-    search = optimize.minimize_scalar(misfit, bounds=(0, 4), options={"xatol": 1e-7})
-    best = float(search.x) if search.fun < misfit(0) else 0.0
-    fitted, step = _quantiles(scores, best), 1e-4
-    bend = _residual((_quantiles(scores, best + step) - fitted) / step, fitted, weights)
-    influence = np.cumsum(bend * np.gradient(fitted))
-    spread = np.cov(influence, aweights=weights, ddof=0) / sample.size
-    error = math.sqrt(spread) / float(weights @ bend**2)
-
-    limit = 6 / (3 * math.sqrt(24 / sample.size))
-    nu = 1 / best if best else math.inf
     notes = []
-    if nu >= limit:
+    if nu >= largest_resolved:
         notes.append(
             f"{sample.size} draws are too few to tell this noise from a Gaussian: they resolve ν "
-            f"only below {limit:.3g}, and resolving a given ν takes at least 6 ν² draws"
+            f"only below {largest_resolved:.3g}, and resolving a given ν takes at least 6 ν² draws"
         )
-    if best > 3.99:
+    if inverse_nu > _LARGEST_INVERSE_NU - 0.01:  # the search ended at its bound
         notes.append("the tails are heavier than those of any IMB distribution with ν above 0.25")
-    quantiles = np.stack([values, fitted, scores])
     return QQFit(
-        nu, error * nu**2, 1 - misfit(best), 1 - misfit(0), nu < limit, quantiles, tuple(notes)
+        nu=nu,
+        nu_error=_inverse_nu_error(ordered, inverse_nu, sample.size) * nu**2,
+        r_squared=1 - ordered.misfit(inverse_nu),
+        r_squared_gaussian=1 - ordered.misfit(0),
+        is_resolved=nu < largest_resolved,
+        quantiles=np.stack([ordered.values, ordered.quantiles(inverse_nu), ordered.scores]),
+        warnings=tuple(notes),
     )
 
 
@@ -115,8 +164,10 @@ def fit_nu(sample: ArrayLike) -> QQFit:
     """
     is_masked = getattr(sample, "mask", False) if isinstance(sample, np.ndarray) else False
     values = np.ma.masked_array(np.asarray(sample, float), is_masked).compressed()
-    if values.size < 10 or not np.isfinite(values).all() or np.ptp(values) == 0:
-        raise InputError("sample: wanted at least 10 finite values that are not all equal")
+    if values.size < _FEWEST_VALUES or not np.isfinite(values).all() or np.ptp(values) == 0:
+        raise InputError(
+            f"sample: wanted at least {_FEWEST_VALUES} finite values that are not all equal"
+        )
     fit = qq_fit(values)
     warn(fit.warnings)
     return fit

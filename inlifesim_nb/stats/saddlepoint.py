@@ -16,47 +16,61 @@ from ..core.types import Floats
 
 # %% ../../nbs/8_numerics/4_many_planets/04_saddlepoint.ipynb #e219c78e
 _TOO_NEAR_THE_CENTRE = 0.1  # there r* is 0/0, and the tails do not matter
+_MOST_NEWTON_STEPS = 200
+_SLOPE_TOLERANCE = 1e-10  # relative
 
 
 @jit
 def _significance(t: float, share: float, count: float, linear: float) -> float:
+    """Return r* for one S/N `t`. The arguments are those of `products_significance`."""
     if t < _TOO_NEAR_THE_CENTRE or share <= 0:
         return t
-    each, gaussian = share / count, 1 - share - linear
+    product_variance = share / count
+    gaussian = 1 - share - linear
     # K' is convex, so Newton's method cannot overshoot from above. The root of the products alone
-    # lies there, and so does that of a Gaussian.
-    u = min(t, 2 * t / (share + math.sqrt(share**2 + 4 * each * t**2)) * (1 - 1e-15))
-    for _ in range(200):
-        gap = 1 - each * u**2
+    # lies there, and so does that of a Gaussian, which is t.
+    products_root = 2 * t / (share + math.sqrt(share**2 + 4 * product_variance * t**2))
+    u = min(t, products_root * (1 - 1e-15))  # rounding must not put it on the pole
+    for _ in range(_MOST_NEWTON_STEPS):
+        gap = 1 - product_variance * u**2
         slope = u * (gaussian + share / gap + linear / gap**2)
         curvature = gaussian + share * (2 - gap) / gap**2 + linear * (4 - 3 * gap) / gap**3
-        if slope - t < 1e-10 * t:
+        if slope - t < _SLOPE_TOLERANCE * t:
             break
         u -= (slope - t) / curvature
-    cumulant = (u**2 * (gaussian + linear / gap) - count * math.log1p(-each * u**2)) / 2
-    root = math.sqrt(2 * (u * t - cumulant))
-    return root + math.log(u * math.sqrt(curvature) / root) / root
+    cumulant = (u**2 * (gaussian + linear / gap) - count * math.log1p(-product_variance * u**2)) / 2
+    r = math.sqrt(2 * (u * t - cumulant))
+    return r + math.log(u * math.sqrt(curvature) / r) / r
 
 
 @jit
-def _each_significance(cases: Floats) -> Floats:
-    found = np.empty(len(cases))
-    for i in range(len(cases)):
-        found[i] = _significance(cases[i, 0], cases[i, 1], cases[i, 2], cases[i, 3])
-    return found
+def _significances(t: Floats, share: Floats, count: Floats, linear: Floats) -> Floats:
+    """Return r* for each element of four flat arrays of one size."""
+    significance = np.empty(t.size)
+    for i in range(t.size):
+        significance[i] = _significance(t[i], share[i], count[i], linear[i])
+    return significance
 
 
 def products_significance(
     t: ArrayLike, share: ArrayLike, count: ArrayLike, linear: ArrayLike = 0.0
 ) -> Floats:
-    """The significance of an S/N `t`, if `count` equal products hold this `share` of the variance.
+    """Return the significance under Gaussian noise plus equal products. Arguments are broadcast.
 
-    A term with the share `linear` acts on the same errors. The arguments are broadcast.
+    Args:
+        t: The S/N.
+        share: The share of the variance that the products hold together.
+        count: The number ν of products.
+        linear: The share of the variance in a linear term that acts on the same variables.
     """
-    cases = np.stack(np.broadcast_arrays(t, share, count, linear), axis=-1, dtype=float)
-    return _each_significance(cases.reshape(-1, 4)).reshape(cases.shape[:-1])
+    arguments = np.array(np.broadcast_arrays(t, share, count, linear), float)
+    flat_arguments = arguments.reshape(len(arguments), -1)
+    return _significances(*flat_arguments).reshape(arguments.shape[1:])
 
 
 def saddlepoint_error(count: Floats | float) -> Floats | float:
-    """A bound on the error of `products_significance`, from an S/N of 3 and one product up."""
+    """Return a bound in σ on the error of `products_significance` with `count` products.
+
+    It holds from an S/N of 3 and from one product upwards.
+    """
     return 0.05 / count

@@ -19,39 +19,65 @@ from .twosample import mixture_log_sf
 
 # %% ../../nbs/8_numerics/3_simulation/01_samplers.ipynb #baffb2e2
 _Words = NDArray[np.uint64]
-_OCTAVES, _CELLS = 63, 256
+_OCTAVES = 63  # halvings of the probability
+_CELLS = 256  # in each octave
+_LEAST_DEPTH = 1e-7  # shallower values are lost in rounding
+
+
+def _single_precision_bits(values: Floats) -> _Words:
+    """Return words whose lower halves hold the `values` in single precision."""
+    return values.astype(np.float32).view(np.uint32).astype(np.uint64)
 
 
 @cached(megabytes=8)
 def quantile_table(nu: float = math.inf, ratio: float = 0.0) -> _Words:
-    """The packed inverse tail of Gaussian plus IMB noise at unit variance; by default Gaussian."""
+    """Return the inverse tail of Gaussian plus IMB noise of variance 1; by default Gaussian.
+
+    Each cell is one word, with the |x| at its start in the lower half, and its slope in the upper.
+    """
+    # The depth of x is −ln P(|X| > x). This range of x covers every depth of the table.
     x = np.geomspace(10 ** -(3 + 3 / nu), 10 + 50 / math.sqrt(nu), 1500)
     depth = -math.log(2) - mixture_log_sf(x, nu, ratio)
-    known = depth > 1e-7  # shallower values are lost in rounding
-    inverse = interpolate.CubicSpline(np.log(depth[known]), np.log(x[known]))
+    is_accurate = depth > _LEAST_DEPTH
+    inverse = interpolate.CubicSpline(np.log(depth[is_accurate]), np.log(x[is_accurate]))
 
     octave, cell = np.divmod(np.arange(_OCTAVES * _CELLS), _CELLS)
-    wanted = (_OCTAVES - octave) * math.log(2) - np.log1p(cell / _CELLS)
-    values = np.append(np.exp(inverse(np.log(wanted))), 0)
+    cell_depth = (_OCTAVES - octave) * math.log(2) - np.log1p(cell / _CELLS)
+    values = np.append(np.exp(inverse(np.log(cell_depth))), 0)
     slopes = np.diff(values, append=0) * _CELLS
-    low, high = (
-        part.astype(np.float32).view(np.uint32).astype(np.uint64) for part in (values, slopes)
-    )
-    return np.asarray(low | high << np.uint64(32))
+    return _single_precision_bits(values) | (_single_precision_bits(slopes) << np.uint64(32))
 
 # %% ../../nbs/8_numerics/3_simulation/01_samplers.ipynb #db704da4
 LANES = 256
+# The state is one array with six rows of lanes. These are the places where the rows start: the
+# generator's four words, and then two rows of work space.
+_A = 0
+_B = LANES
+_C = 2 * LANES
+_D = 3 * LANES
+_RANDOM = 4 * LANES
+_CELL = 5 * LANES
+_STATE_SIZE = 6 * LANES
+
+_CACHE_LINE = 8  # numbers of eight bytes
+_MANTISSA_BITS = 52
+_BITS_WITHIN_CELL = 44  # of the mantissa; the eight above them pick the cell
+_EXPONENT_BIAS = 1023
 
 
 def aligned(size: int) -> Floats:
-    """Space that starts on a cache line; vector loads that straddle two take twice as long."""
-    spare = np.empty(size + 8)
-    return spare[-spare.ctypes.data // 8 % 8 :][:size]
+    """Return an empty array of `size` numbers that starts on a cache line.
+
+    Vector loads that straddle two lines take twice as long.
+    """
+    padded = np.empty(size + _CACHE_LINE)
+    start = (-padded.ctypes.data // padded.itemsize) % _CACHE_LINE
+    return padded[start : start + size]
 
 
 def new_state(rng: np.random.Generator) -> _Words:
-    """Four words of state for each lane, followed by two rows of work space."""
-    state = aligned(6 * LANES).view(np.uint64)
+    """Return a random state for all lanes: four rows of words, and two rows of work space."""
+    state = aligned(_STATE_SIZE).view(np.uint64)
     state[:] = rng.integers(1, 2**64, state.size, dtype=np.uint64)
     return state
 
@@ -60,31 +86,43 @@ def new_state(rng: np.random.Generator) -> _Words:
 def advance_lanes(state: _Words) -> None:
     """Put each lane's next random word into the first row of the work space."""
     for lane in range(LANES):
-        a, b = state[lane], state[LANES + lane]
-        c, d = state[2 * LANES + lane] ^ a, state[3 * LANES + lane]
+        # One step of xoshiro256++. Two opposite shifts that add up to 64 are a rotation.
+        a = state[_A + lane]
+        b = state[_B + lane]
+        c = state[_C + lane] ^ a
+        d = state[_D + lane]
         total = a + d
-        state[4 * LANES + lane] = ((total << np.uint64(23)) | (total >> np.uint64(41))) + a
+        state[_RANDOM + lane] = ((total << np.uint64(23)) | (total >> np.uint64(41))) + a
         d ^= b
-        state[lane], state[LANES + lane] = a ^ d, b ^ c
-        state[2 * LANES + lane] = c ^ (b << np.uint64(17))
-        state[3 * LANES + lane] = (d << np.uint64(45)) | (d >> np.uint64(19))
+        state[_A + lane] = a ^ d
+        state[_B + lane] = b ^ c
+        state[_C + lane] = c ^ (b << np.uint64(17))
+        state[_D + lane] = (d << np.uint64(45)) | (d >> np.uint64(19))
 
 
 @jit
 def transform_lanes(state: _Words, table: _Words, out: Floats) -> None:
-    """Turn the words in the work space into samples: one bit of sign, 63 of probability."""
-    one, mantissa = np.uint64(1), np.uint64(2**44 - 1)
+    """Turn the random words in the work space into samples from a `quantile_table`, in `out`.
+
+    The lowest bit of a word gives the sign, and the other 63 give the probability.
+    """
+    one = np.uint64(1)
+    within_cell = np.uint64(2**_BITS_WITHIN_CELL - 1)
+    exponent_of_one = np.uint64(_EXPONENT_BIAS << _MANTISSA_BITS)
+    first_cell = np.uint64(_EXPONENT_BIAS * _CELLS)
     for lane in range(LANES):
-        word = state[4 * LANES + lane]
-        bits = np.float64(np.int64(word >> one | one)).view(np.uint64)
-        state[5 * LANES + lane] = (bits >> np.uint64(44)) - np.uint64(1023 * _CELLS)
-        # ±(1 + the position within the cell)
-        state[4 * LANES + lane] = bits & mantissa | np.uint64(1023 << 52) | word << np.uint64(63)
+        word = state[_RANDOM + lane]
+        probability = np.int64((word >> one) | one)  # in units of 2⁻⁶³, and never zero
+        bits = np.float64(probability).view(np.uint64)
+        sign = word << np.uint64(63)
+        state[_CELL + lane] = (bits >> np.uint64(_BITS_WITHIN_CELL)) - first_cell
+        # The bits of the number ±(1 + the position within the cell).
+        state[_RANDOM + lane] = (bits & within_cell) | exponent_of_one | sign
     for lane in range(LANES):
-        state[5 * LANES + lane] = table[state[5 * LANES + lane]]
+        state[_CELL + lane] = table[state[_CELL + lane]]
     for lane in range(LANES):
-        packed = state[5 * LANES + lane]
-        position = np.uint64(state[4 * LANES + lane]).view(np.float64)
+        packed = state[_CELL + lane]
+        position = np.uint64(state[_RANDOM + lane]).view(np.float64)
         value = np.uint32(packed).view(np.float32)
         slope = np.uint32(packed >> np.uint64(32)).view(np.float32)
         out[lane] = math.copysign(value + slope * (abs(position) - 1), position)
@@ -92,6 +130,6 @@ def transform_lanes(state: _Words, table: _Words, out: Floats) -> None:
 
 @jit
 def draw_lanes(state: _Words, table: _Words, out: Floats) -> None:
-    """Fill `out` with one sample from each lane."""
+    """Fill `out` with one sample from each lane, from the distribution of a `quantile_table`."""
     advance_lanes(state)
     transform_lanes(state, table, out)

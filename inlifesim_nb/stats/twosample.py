@@ -16,37 +16,52 @@ from ..core.checks import check_count, check_number
 from ..core.types import Floats
 
 # %% ../../nbs/7_the_paper/05_two_sample_statistic.ipynb #0cdf068e
+_SMALLEST_TAIL = 1e-280  # SciPy's tail of Student's t is about to underflow here
+_DEEPEST_INVERSE = -230  # the logarithm of 1e-100, down to which SciPy's inverse is trusted
+
+
 def student_log_sf(t: float, dof: float) -> float:
-    """The logarithm of the tail of Student's t, also where the tail itself underflows."""
-    if (tail := special.stdtr(dof, -t)) > 1e-280:
+    """Return the logarithm of the tail beyond `t` of Student's t with `dof` degrees of freedom.
+
+    It stays finite where the tail itself underflows.
+    """
+    tail = special.stdtr(dof, -t)
+    if tail > _SMALLEST_TAIL:
         return math.log(tail)
-    x, half = dof / (dof + t * t), dof / 2
-    series = float(special.hyp2f1(0.5, 1, half + 1, -dof / (t * t)))
+    # The tail is an incomplete beta function of x: two powers times a hypergeometric series.
+    x = dof / (dof + t * t)
+    half_dof = dof / 2
+    series = float(special.hyp2f1(0.5, 1, half_dof + 1, -dof / (t * t)))
     if not math.isfinite(series):  # for very many degrees of freedom; this is its limit
         series = 1 - 1 / (t * t)
-    powers = half * math.log(x) - math.log1p(-x) / 2
-    return float(powers + math.log(series / dof) - special.betaln(half, 0.5))
+    log_powers = half_dof * math.log(x) - math.log1p(-x) / 2
+    return float(log_powers + math.log(series / dof) - special.betaln(half_dof, 0.5))
 
 
 def student_equivalent(log_probability: float, dof: int) -> float:
-    """The value at which Student's t has the given tail."""
-    t = -float(special.stdtrit(dof, math.exp(max(log_probability, -230))))
-    if log_probability > -230:
-        return t
+    """Return the value beyond which Student's t has a tail with this `log_probability`."""
+    if log_probability > _DEEPEST_INVERSE:
+        return -float(special.stdtrit(dof, math.exp(log_probability)))
     from scipy import optimize  # slow to import, and rarely needed
 
-    high = 2 * t
+    deepest = -float(special.stdtrit(dof, math.exp(_DEEPEST_INVERSE)))
+    low = deepest / 2
+    high = 2 * deepest
     while student_log_sf(high, dof) > log_probability:
         high *= 4
-    return float(optimize.brentq(lambda t: student_log_sf(t, dof) - log_probability, t / 2, high))
+    return float(optimize.brentq(lambda t: student_log_sf(t, dof) - log_probability, low, high))
 
 # %% ../../nbs/7_the_paper/05_two_sample_statistic.ipynb #e68ea4ef
 SMALLEST_NU = 0.1  # below the ν ≥ 1/2 of any quadratic form
 MOST_SAMPLES = 10_000
+# The shares of the χ² distribution that the grid leaves out. Large variances make the far tail.
+_LEFT_OUT_BELOW = 1e-14
+_LEFT_OUT_ABOVE = 1e-32
+_SMALLEST_VARIANCE = 1e-80  # keeps the grid short when ν is tiny
 
 
 def check_mixture(nu: float, ratio: float, samples: int) -> tuple[float, float, int]:
-    """Return the arguments of the two-sample test, if they are within its limits."""
+    """Return `nu`, `ratio` and `samples`, if they are within the limits of the two-sample test."""
     return (
         check_number("nu", nu, SMALLEST_NU, math.inf),
         check_number("ratio", ratio, 0, math.inf),
@@ -55,31 +70,38 @@ def check_mixture(nu: float, ratio: float, samples: int) -> tuple[float, float, 
 
 
 def is_gaussian(nu: float, ratio: float) -> bool:
-    """Whether the mixture is Gaussian to within rounding."""
+    """Return whether Gaussian plus IMB noise is itself Gaussian, to within rounding."""
     return ratio < 1e-8 or nu > 1e15
 
 
-def variance_nodes(nu: float, ratio: float, pull: int = 0) -> tuple[Floats, Floats]:
-    """Values of the mixture's random variance, and the logarithms of their probabilities.
+def variance_nodes(nu: float, ratio: float, growth: int = 0) -> tuple[Floats, Floats]:
+    """Return a grid of the mixture's random variance, and the logarithm of each node's probability.
 
-    They also serve for averages of functions that grow like the variance to the power `pull`/2.
+    The grid reaches far enough to average a function that grows like the standard deviation to
+    the power `growth`.
     """
     if is_gaussian(nu, ratio):
         return np.ones(1), np.zeros(1)
-    half, pulled = nu / 2, (nu + pull) / 2
-    lowest = max(float(special.gammaincinv(half, 1e-14)) / half, 1e-80)
-    highest = float(special.gammainccinv(pulled, 1e-32)) / half
-    step = min(0.25, 0.5 / math.sqrt(pulled))
-    y = np.arange(math.log(lowest), math.log(highest) + step, step)
-    log_probability = half * (y - np.expm1(y))
-    angle = math.atan(ratio)
+    # χ²/2 has a gamma distribution. Weighting it with the growing function raises its shape.
+    shape = nu / 2
+    weighted_shape = (nu + growth) / 2
+    lowest = max(float(special.gammaincinv(shape, _LEFT_OUT_BELOW)) / shape, _SMALLEST_VARIANCE)
+    highest = float(special.gammainccinv(weighted_shape, _LEFT_OUT_ABOVE)) / shape
+    step = min(0.25, 0.5 / math.sqrt(weighted_shape))  # at most half the width of the hump
+    y = np.arange(math.log(lowest), math.log(highest) + step, step)  # ln(χ²/ν)
+    log_density = shape * (y - np.expm1(y))
+
+    angle = math.atan(ratio)  # this gives the two shares of the variance for an infinite ratio too
     gaussian_share = 0.0 if math.isinf(ratio) else math.cos(angle) ** 2
-    variances = gaussian_share + math.sin(angle) ** 2 * np.exp(y)
-    return variances, log_probability - special.logsumexp(log_probability)
+    imb_share = math.sin(angle) ** 2
+    return gaussian_share + imb_share * np.exp(y), log_density - special.logsumexp(log_density)
 
 
 def mixture_log_sf(x: Floats, nu: float, ratio: float) -> Floats:
-    """The logarithm of the tail of the unit-variance mixture, good down to 1e-20."""
-    variances, log_probability = variance_nodes(nu, ratio, pull=100)
-    tails = special.log_ndtr(-x[:, None] / np.sqrt(variances))
-    return np.asarray(special.logsumexp(tails + log_probability, axis=1))
+    """Return the logarithm of the tail beyond each `x` of Gaussian plus IMB noise of variance 1.
+
+    It is accurate down to a tail of 1e-20.
+    """
+    variances, log_probability = variance_nodes(nu, ratio, growth=100)
+    log_tails = special.log_ndtr(-x[:, None] / np.sqrt(variances))
+    return np.asarray(special.logsumexp(log_tails + log_probability, axis=1))
