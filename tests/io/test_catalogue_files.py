@@ -411,7 +411,7 @@ def test_later_blocks_are_read_like_the_first(separator, tmp_path, monkeypatch):
     text = "\n".join(separator.join(row) for row in [["name", *"abcd"], *rows])
     file = saved(tmp_path, text.replace(".", ",") if separator == ";" else text)
     whole = read_sheet(file, 1)
-    monkeypatch.setattr(cells, "_FIRST_BLOCK", 5)
+    monkeypatch.setattr(cells, "_ROWS_IN_FIRST_BLOCK", 5)
     monkeypatch.setattr(cells, "_CELLS_IN_A_BLOCK", 20)
     pieces = read_sheet(file, 1)
     assert pieces.ragged == whole.ragged == [47] and pieces.table["c"][41] == "oops"
@@ -421,7 +421,7 @@ def test_later_blocks_are_read_like_the_first(separator, tmp_path, monkeypatch):
 
 
 def test_a_large_ecsv_file_keeps_its_units(tmp_path, monkeypatch):
-    monkeypatch.setattr("inlifesim_nb.io.table.reader._LARGEST_FOR_ASTROPY", 0)
+    monkeypatch.setattr("inlifesim_nb.io.table.ecsv._LARGEST_FOR_ASTROPY", 0)
     assert list(assert_stars(saved(tmp_path, STAR_LISTS["ECSV"])).sheet.table["name"]) == NAMES
 
 
