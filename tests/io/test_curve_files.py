@@ -1,4 +1,4 @@
-"""Surface fluxes, contrasts, bins, decibels, two sides, time series, and arrays for files."""
+"""Planet spectra as surface fluxes, as contrasts, in bins, and as arrays in place of files."""
 
 import gzip
 
@@ -28,16 +28,17 @@ CONTRAST = RADIANCE / radiance(MICRONS, 5778) * float(u.Rearth.to(u.Rsun)) ** 2
 
 
 def saved(folder, header, *columns):
-    np.savetxt(file := folder / "curve.txt", np.column_stack(columns), header=header, comments="")
+    file = folder / "curve.txt"
+    np.savetxt(file, np.column_stack(columns), header=header, comments="")
     return file
 
 
 def assert_blackbody(spectrum, rel=0.004, **changes):
-    """In every bin; the blackbody itself is taken at a bin's centre, and not integrated."""
-    ours, true = (
-        observed({"planet.spectrum": x, **changes}, True).flux for x in (spectrum, "300 K")
-    )
-    assert ours == approx(true, rel=2 * rel) and ours.sum() == approx(true.sum(), rel=rel / 4)
+    """Compare each bin with a blackbody, which is taken at the centre and not integrated."""
+    from_file = observed({"planet.spectrum": spectrum, **changes}, True).flux
+    blackbody = observed({"planet.spectrum": "300 K", **changes}, True).flux
+    assert from_file == approx(blackbody, rel=2 * rel)
+    assert from_file.sum() == approx(blackbody.sum(), rel=rel / 4)
 
 
 BOX = "########\n#  A model   #\n#  Wavelength(microns)   Flux (W/m2/m)  #\n########"
@@ -82,7 +83,7 @@ MEANS = radiance((EDGES[1:] + EDGES[:-1]) / 2)
         ),
     ],
 )
-def test_one_blackbody_in_many_guises(header, columns, keys, tmp_path):
+def test_one_blackbody_in_many_forms(header, columns, keys, tmp_path):
     assert_blackbody({"file": saved(tmp_path, header, *columns), **keys}, rel=0.012)
 
 
@@ -93,16 +94,16 @@ def test_a_surface_flux_scales_with_the_planet_and_a_contrast_with_the_star(tmp_
     }
     assert_blackbody(surface, **{"planet.radius": "3 Rearth", "star.distance": "7 pc"})
     flat = {"planet.spectrum": {"wavelength [um]": [3, 20], "contrast": [1e-7, 1e-7]}}
-    observation = observed({**flat, "star.temperature": "3500 K"})
-    assert observation.flux == approx(1e-7 * observation.noise_model.sky["star"].flux, rel=1e-3)
+    forecast = observed({**flat, "star.temperature": "3500 K"})
+    assert forecast.flux == approx(1e-7 * forecast.noise_model.sky["star"].flux, rel=1e-3)
 
 
 def test_the_flux_of_each_bin_is_kept_and_centres_cover_their_bins():
     bins = setup_of(il.Scenario()).waveband
     density = np.random.default_rng(0).uniform(0.2, 0.6, bins.width.size) * u.Unit("ph/(s m2 um)")
     edges = np.append(bins.edges[0], bins.edges[1][-1]) * u.m
-    found = observed({"planet.spectrum": {"edges": edges, "flux": density}}, True).flux
-    assert found == approx(density.value * bins.width * 1e6, rel=1e-6)
+    flux = observed({"planet.spectrum": {"edges": edges, "flux": density}}, True).flux
+    assert flux == approx(density.value * bins.width * 1e6, rel=1e-6)
 
     edges = np.geomspace(4, 18.5, 40)
     centres = (edges[1:] + edges[:-1]) / 2
@@ -127,13 +128,14 @@ def test_the_flux_of_each_bin_is_kept_and_centres_cover_their_bins():
         ("", (MICRONS, MICRONS * 1.1, RADIANCE), UNITS, "set column"),
     ],
 )
-def test_a_spectrum_in_doubt(header, columns, keys, cause, tmp_path):
+def test_an_unclear_spectrum_is_refused(header, columns, keys, cause, tmp_path):
     with pytest.raises(il.InputError, match=cause):
         il.budget({"planet.spectrum": {"file": saved(tmp_path, header, *columns), **keys}})
 
 
 def test_arrays_and_their_files(tmp_path):
-    pair, table = np.array([MICRONS, RADIANCE]), QTable({"wavelength": MICRONS * u.um})
+    pair = np.array([MICRONS, RADIANCE])
+    table = QTable({"wavelength": MICRONS * u.um})
     table["flux"] = RADIANCE * u.Unit("W/(m2 um sr)")
     np.save(tmp_path / "rows.npy", pair.T)
     np.save(tmp_path / "columns.npy", pair)
@@ -167,123 +169,6 @@ def test_arrays_and_their_files(tmp_path):
 def test_bad_arrays(value, cause):
     with pytest.raises(il.InputError, match=f"planet.spectrum.*{cause}"):
         il.Scenario({"planet.spectrum": value})
-
-
-HERTZ, PSD = np.array([2e-4, 4e-4, 6e-4, 8e-4]), np.array([900.0, 400, 100, 25])
-TO_RAD2 = (2 * np.pi / 1e4) ** 2
-
-
-def phase_table(psd):
-    return setup_of(il.Scenario({"perturbations.phase.psd": psd})).perturbations[1].parts[0]
-
-
-@pytest.mark.parametrize(
-    ("header", "columns", "keys"),
-    [
-        ("# f [Hz] P(f) [nm2/Hz]", (HERTZ, PSD), {}),
-        (
-            "# f [Hz]  PSD [nm^2 Hz^-1]",
-            ([0, *HERTZ[:3], *-HERTZ[::-1]], np.r_[7, PSD[:3], PSD[::-1]] / 2),
-            {},
-        ),
-        ("# two-sided\nf [Hz] PSD [nm2/Hz]", (HERTZ, PSD / 2), {}),
-        ("f [Hz] PSD [nm2/Hz]", (HERTZ, PSD / 2), {"sides": 2}),
-        ("f [Hz]  PSD [dB re 1 nm2/Hz]", (HERTZ, 10 * np.log10(PSD)), {}),
-        ("f [Hz]  PSD [dB re 1 nm2/Hz]", (HERTZ, 10 * np.log10(PSD)), {"unit": "nm2/Hz"}),
-        ("f [Hz]  ASD [dB(um/rtHz)]", (HERTZ, 20 * np.log10(PSD**0.5 / 1e3)), {}),
-        ("freq_hz PSD(dB)", (HERTZ, 10 * np.log10(PSD * TO_RAD2)), {"unit": "dB re 1 rad2/Hz"}),
-        *(
-            (f"f [Hz]  ASD [{unit}]", (HERTZ, PSD**0.5), {})
-            for unit in (
-                "nm Hz^-0.5",
-                "nm/Hz^(1/2)",
-                "nm/Hz**0.5",
-                "nm/rtHz",
-                "nm rtHz-1",
-                "NM/RTHZ",
-            )
-        ),
-    ],
-)
-def test_one_psd_in_many_guises(header, columns, keys, tmp_path):
-    table = phase_table({"file": saved(tmp_path, header, *columns), **keys})
-    assert table.frequency == approx(HERTZ) and table.density == approx(PSD * TO_RAD2)
-
-
-TIME = np.arange(40) * 2.0
-
-
-@pytest.mark.parametrize(
-    ("header", "columns", "keys", "cause"),
-    [
-        ("f [Hz] PSD [dB]", (HERTZ, PSD), {"unit": "nm2/Hz"}, "is logarithmic"),
-        ("f [Hz] L [dBc/Hz]", (HERTZ, PSD), {"unit": "rad2/Hz"}, "is logarithmic"),
-        ("f [Hz] PSD [nm2/Hz]", (HERTZ, -PSD), {}, "line 2.*0 or more"),
-        ("# one-sided, from a two-sided one\nf [Hz] P [nm2/Hz]", (HERTZ, PSD), {}, "set sides"),
-        ("f [Hz] PSD [nm2/Hz]", ([*HERTZ, -1], [*PSD, 1]), {"sides": 1}, "negative frequencies"),
-        (
-            "t [s] OPD [nm]",
-            (np.r_[TIME[:9], TIME[9:] + 60], TIME),
-            {},
-            "line 11: a time step of 62",
-        ),
-        ("t [s] OPD [nm]", (TIME[:5], TIME[:5]), {}, "at least 8 rows"),
-        ("period [s] PSD [nm2/Hz]", (TIME, TIME), {}, "is a time series, but"),
-        ("time OPD [nm]", (TIME, TIME), {}, "set time_unit"),
-    ],
-)
-def test_a_psd_in_doubt(header, columns, keys, cause, tmp_path):
-    with pytest.raises(il.InputError, match=cause):
-        phase_table({"file": saved(tmp_path, header, *columns), **keys})
-
-
-def test_a_time_series_gives_the_psd_of_its_process():
-    """A first-order filter of white noise, whose PSD is known and falls by 10⁴."""
-    from scipy.signal import lfilter
-
-    step, count, memory = 30.0, 2**17, 0.98
-    path = 500 + lfilter([1], [1, -memory], np.random.default_rng(1).normal(0, 0.1, count))
-    series = {"file": (np.arange(count) * step * u.s, path * u.nm)}
-    table = phase_table(series)
-    low, high = table.frequency[::2], table.frequency[1::2]
-    delay = np.exp(1j * np.pi * (low + high) * step)
-    ratio = table.density[::2] / (2 * step * 0.1**2 / np.abs(1 - memory * delay) ** 2 * TO_RAD2)
-    independent = (high - low) * count * step / 2  # a Hann window ties neighbouring frequencies
-    pulls = ((ratio - 1) * np.sqrt(independent))[independent > 20]
-    assert abs(pulls.mean()) < 4 / np.sqrt(pulls.size) and 0.7 < pulls.std() < 1.3
-    with pytest.warns(
-        il.ValidityWarning, match="estimated from 131072 samples, from 2.54e-07 to 0.0167 Hz"
-    ):
-        result = il.budget({"perturbations.phase.psd": series})
-    assert "is a time series" in result.to_dict()["warnings"][0]
-
-
-@pytest.mark.parametrize(
-    ("remark", "sides"),
-    [
-        ("not two-sided", 1),
-        ("two-sided: no", 1),
-        ("two_sided = False", 1),
-        ("one-sided, not two-sided", 1),
-        ("Sides: 2", 2),
-        ("one-sided: no", 2),
-        ("two-sided, no window", 2),
-    ],
-)
-def test_a_denial_of_the_sides_is_understood(tmp_path, remark, sides):
-    def t_alpha(above, level):
-        file = saved(tmp_path, f"{above}f[Hz] PSD[nm2/Hz]", [1e-4, 1, 10], [level] * 3)
-        return il.budget({"perturbations.phase.psd": {"file": file, "below_table": "flat"}}).t_alpha
-
-    assert t_alpha(f"# {remark}\n", 0.09 / sides) == approx(t_alpha("", 0.09))
-
-
-def test_a_sideband_spectrum_is_a_question(tmp_path):
-    file = saved(tmp_path, "# DSB noise\nf[Hz] PSD[nm2/Hz]", [1e-4, 1, 10], [0.09] * 3)
-    psd = {"file": file, "below_table": "flat"}
-    with pytest.raises(il.InputError, match="sidebands: set sides"):
-        il.Scenario({"perturbations.phase.psd": psd})
-    assert il.budget({"perturbations.phase.psd": {**psd, "sides": 2}}).t_alpha > 0
 
 
 def test_a_bare_a_is_an_angstrom(tmp_path):

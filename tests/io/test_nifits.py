@@ -11,8 +11,8 @@ from pytest import approx
 from scipy import stats
 
 import inlifesim_nb as il
+from inlifesim_nb.core.constants import MAS
 
-MAS = np.radians(1 / 3.6e6)
 MICRONS = np.array([9.0, 10, 11])
 FLUX = np.array([0.3, 0.2, 0.4])  # ph/s/m² in each bin
 ROWS = np.array([[0, 0, 1, 1], [1, -1, 1j, -1j], [1, -1, -1j, 1j]]) / 2
@@ -20,7 +20,8 @@ ROWS = np.array([[0, 0, 1, 1], [1, -1, 1j, -1j], [1, -1, -1j, 1j]]) / 2
 
 def by_the_standard(hdus, east, north):
     """The kernels' response in m², shape (frames, bins, kernels), from version 0.8's formula."""
-    theta, modulation = np.array([east, north]) * MAS, hdus["NI_MOD"].data
+    theta = np.array([east, north]) * MAS
+    modulation = hdus["NI_MOD"].data
     wavelength = hdus["OI_WAVELENGTH"].data["EFF_WAVE"][:, None]
     off_centre = ((theta - hdus["NI_FOV"].data["offsets"]) ** 2).sum(axis=-1)[..., None]
     field = (
@@ -76,14 +77,15 @@ def foreign(angles=None, squash=1.0, noise=0.02, flux=FLUX, seed=0, offset=0.0):
 @pytest.fixture
 def saved(tmp_path):
     def save(hdus):
-        hdus.writeto(path := tmp_path / "data.nifits", overwrite=True)
+        path = tmp_path / "data.nifits"
+        hdus.writeto(path, overwrite=True)
         return path
 
     return save
 
 
-def is_the_planet(found, turned=1):
-    (planet,) = found.candidates
+def is_the_planet(result, turned=1):
+    (planet,) = result.candidates
     misses = [
         (planet.east_mas - 40 * turned) / planet.east_mas_error,
         (planet.north_mas + 25 * turned) / planet.north_mas_error,
@@ -112,11 +114,11 @@ def test_what_we_write_follows_the_standard(tmp_path, changes):
         hdus.verify("exception")
         width = hdus["OI_WAVELENGTH"].data["EFF_BAND"][:, None] * 1e6
         expected = by_the_standard(hdus, 50, 100 * np.cos(np.pi / 6)) * 1e5 * width
-        found = (
+        signal = (
             hdus["NI_KIOUT"].data["value"]
             - fits.getdata(tmp_path / "without.nifits", "NI_KIOUT")["value"]
         )
-        assert np.std(found - expected) < 1e-3 * np.std(expected)
+        assert np.std(signal - expected) < 1e-3 * np.std(expected)
         assert hdus["NI_IOUT"].data["value"] @ hdus["NI_KMAT"].data.T == approx(
             hdus["NI_KIOUT"].data["value"]
         )
@@ -161,9 +163,9 @@ def test_what_we_write_reads_back_whole(tmp_path, waveband):
     ],
 )
 def test_the_files_own_geometry_is_used(saved, options, noise):
-    found = il.detect(saved(foreign(**options)), {"search.outer": "70 mas"})
-    assert is_the_planet(found) and found.noise_model == noise and found.scenario is None
-    assert np.isnan(found.candidates[0].radius_rearth)
+    result = il.detect(saved(foreign(**options)), {"search.outer": "70 mas"})
+    assert is_the_planet(result) and result.noise_model == noise and result.scenario is None
+    assert np.isnan(result.candidates[0].radius_rearth)
 
 
 def test_false_alarms_without_a_rigid_rotation(saved):
@@ -174,10 +176,8 @@ def test_false_alarms_without_a_rigid_rotation(saved):
     frames = il.Dataset.load(saved(foreign(np.linspace(0, 3, 40), squash=0.6)))._frames
     finder = select(frames, Request(None, None, None, (None, 50 * MAS), 0, False))[0].finder
     noise = np.random.default_rng(0).normal(0, 0.02, (3000, 40, 3))
-    maps, level = (
-        finder.maps.of_data(finder.noise.weigh(noise)),
-        finder.needed(stats.norm.isf(0.05)),
-    )
+    maps = finder.maps.of_data(finder.noise.weigh(noise))
+    level = finder.needed(stats.norm.isf(0.05))
     high = np.flatnonzero(maps.max(axis=(1, 2)) > 0.9 * level.local)
     tops = [refine_peak(finder, noise[i], finder.highest_peak(maps[i]))[1] for i in high]
     error = np.hypot(np.sqrt(0.05 / 3000), 0.05 * level.error / level.number)
@@ -186,14 +186,14 @@ def test_false_alarms_without_a_rigid_rotation(saved):
 
 def test_a_covariance_that_is_too_small_is_scaled_up(saved):
     with pytest.warns(il.ValidityWarning, match=r"about (2\.\d|3(\.\d)?) times as much"):
-        found = il.detect(saved(foreign(squash=0.6, noise=0.06)), {"search.outer": "70 mas"})
-    assert is_the_planet(found)
+        result = il.detect(saved(foreign(squash=0.6, noise=0.06)), {"search.outer": "70 mas"})
+    assert is_the_planet(result)
 
 
 def test_the_distance_alone_describes_no_instrument(saved):
     path = saved(foreign())
-    found = il.detect(path, {"star.distance": "5 pc", "search.outer": "0.35 au"})
-    assert (found.noise_model, round(found.outer_mas)) == ("data", 70)
+    result = il.detect(path, {"star.distance": "5 pc", "search.outer": "0.35 au"})
+    assert (result.noise_model, round(result.outer_mas)) == ("data", 70)
     with pytest.raises(il.InputError, match=r"is a length: set star\.distance"):
         il.detect(path, {"search.outer": "0.35 au"})
     with pytest.raises(il.InputError, match="the scenario does not fit"):
@@ -248,7 +248,8 @@ def rows_missing(hdus):
     "change", [renamed, in_microns, in_counts, outputs_only, version_six, rows_missing]
 )
 def test_other_ways_to_say_the_same(saved, change):
-    change(hdus := foreign())
+    hdus = foreign()
+    change(hdus)
     assert is_the_planet(il.detect(saved(hdus), {"search.outer": "70 mas"}))
 
 
@@ -256,8 +257,8 @@ def test_a_stored_observation_keeps_opening():
     data = il.Dataset.load(Path(__file__).parents[1] / "data" / "format-1" / "observation.nifits")
     assert (data.seed, data.counts.shape) == (7, (64, 1, 2))
     assert str(data.scenario.companions[0].separation) == "20.0 mas"
-    found = il.detect(data).candidates
-    assert sorted(round(x.separation_mas, -1) for x in found) == [20, 40]
+    candidates = il.detect(data).candidates
+    assert sorted(round(x.separation_mas, -1) for x in candidates) == [20, 40]
 
 
 def test_a_packed_file(saved):
@@ -267,20 +268,22 @@ def test_a_packed_file(saved):
 
 
 def test_the_phase_sign_is_stated_and_can_be_chosen(saved):
-    del (hdus := foreign())[0].header["NIFITS VERSION"]
+    hdus = foreign()
+    del hdus[0].header["NIFITS VERSION"]
     with pytest.warns(il.ValidityWarning, match='phase sign "minus" is assumed'):
         assert is_the_planet(il.detect(saved(hdus)))
-    found = il.detect(saved(hdus), phase_sign="plus")
-    assert is_the_planet(found, turned=-1) and found.phase_sign == "plus"
+    result = il.detect(saved(hdus), phase_sign="plus")
+    assert is_the_planet(result, turned=-1) and result.phase_sign == "plus"
 
 
 def test_an_unknown_unit_gives_no_radius(saved, tmp_path):
-    (hdus := foreign())["NI_KIOUT"].header["HIERARCH NIFITS IUNIT"] = "adu"
+    hdus = foreign()
+    hdus["NI_KIOUT"].header["HIERARCH NIFITS IUNIT"] = "adu"
     with pytest.warns(il.ValidityWarning, match="no photon rate"):
-        found = il.detect(saved(hdus), {"star.distance": "10 pc"})
-    assert np.isnan(found.candidates[0].radius_rearth) and found.spectrum()["flux"].unit is None
+        result = il.detect(saved(hdus), {"star.distance": "10 pc"})
+    assert np.isnan(result.candidates[0].radius_rearth) and result.spectrum()["flux"].unit is None
     with pytest.raises(il.InputError, match="no known unit"):
-        found.save_spectrum(tmp_path / "planet.txt")
+        result.save_spectrum(tmp_path / "planet.txt")
 
 
 def without(name):
@@ -322,21 +325,24 @@ def with_column(name, column, change):
     ],
 )
 def test_a_broken_file_gets_one_line(saved, change, message):
-    change(hdus := foreign())
+    hdus = foreign()
+    change(hdus)
     with pytest.raises(il.InputError, match=message) as caught:
         il.detect(saved(hdus))
     assert "\n" not in str(caught.value)
 
 
 def test_no_noise_model_at_all(saved):
-    (hdus := foreign(noise=0))["NI_KCOV"].data *= -1
+    hdus = foreign(noise=0)
+    hdus["NI_KCOV"].data *= -1
     with pytest.raises(il.InputError, match=r"has no noise; nor from the file.*positive definite"):
         il.detect(saved(hdus))
 
 
 @pytest.mark.slow
 def test_a_file_that_is_cut_short_or_no_nifits(saved, tmp_path, cli):
-    whole = (path := saved(foreign())).read_bytes()
+    path = saved(foreign())
+    whole = path.read_bytes()
     for length in (10, 2880 * 2, 2880 * 5 + 17, len(whole) - 2880, len(whole) - 1):
         path.write_bytes(whole[:length])
         with pytest.raises(il.InputError, match="cut short"):
@@ -361,11 +367,11 @@ def test_a_file_that_is_cut_short_or_no_nifits(saved, tmp_path, cli):
     ],
 )
 def test_the_files_of_other_programs(third_party, name, east, north, glitches):
-    found = il.detect(third_party(f"nifits/{name}.nifits"))
-    (planet,) = found.candidates
+    result = il.detect(third_party(f"nifits/{name}.nifits"))
+    (planet,) = result.candidates
     assert abs(planet.east_mas - east) < 3 * planet.east_mas_error < 1.5
     assert abs(planet.north_mas - north) < 3 * planet.north_mas_error < 1.5
-    assert found.frames_left_out["glitch"] == glitches
+    assert result.frames_left_out["glitch"] == glitches
     if name == "xarray_minimal":
         assert planet.flux * 2 == approx([0.1, 0.2, 0.3, 0.3, 0.2], rel=1e-3)
     if name == "phringe_earth":

@@ -1,4 +1,4 @@
-"""Planet and stability spectra, as people save them."""
+"""Planet spectra, as people save them."""
 
 import numpy as np
 import pytest
@@ -37,7 +37,7 @@ def test_one_spectrum_in_many_unit_systems_and_formats(tmp_path):
 
     wavenumber = WAVELENGTH.to("1/cm", u.spectral())
     per_wavenumber = (converted(RADIANCE, "W/(m2 um sr)") * WAVELENGTH**2).to("W cm / (m2 sr)")
-    found = [
+    signals = [
         headerless("a.txt", WAVELENGTH, FLUX.to("erg/(s cm2 Hz)"), **AT_10_PC),
         headerless("b.txt", WAVELENGTH[::-1], converted(FLUX, "ph/(s m2 um)")[::-1]),
         headerless(
@@ -48,8 +48,8 @@ def test_one_spectrum_in_many_unit_systems_and_formats(tmp_path):
         described("f.fits", WAVELENGTH.to("nm"), converted(RADIANCE, "W/(m2 um sr)")),
         headerless("g.txt", WAVELENGTH, 9 * FLUX.to("Jy"), radius="3 Rearth", **AT_10_PC),
     ]
-    assert found == approx([found[0]] * 7, rel=1e-10)
-    assert found[0] == approx(il.budget(BLACKBODY).signal, rel=1e-3)  # centre against integral
+    assert signals == approx([signals[0]] * 7, rel=1e-10)
+    assert signals[0] == approx(il.budget(BLACKBODY).signal, rel=1e-3)  # centre against integral
 
 
 ROWS = [(8.5, 0.25), (9.5, 0.375), (10.125, 0.5), (12.5, 0.75)]
@@ -84,8 +84,10 @@ def lines(template, rows=ROWS):
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_messy_file_gives_the_clean_result(text, keys, encoding, tmp_path):
-    (clean := tmp_path / "clean.txt").write_text(lines("{} {}"))
-    (messy := tmp_path / "messy.csv").write_text(text, encoding=encoding, newline="\r\n")
+    clean = tmp_path / "clean.txt"
+    clean.write_text(lines("{} {}"))
+    messy = tmp_path / "messy.csv"
+    messy.write_text(text, encoding=encoding, newline="\r\n")
     assert signal(messy, **keys) == approx(signal(clean, **UNITS), rel=1e-12)
 
 
@@ -111,14 +113,16 @@ def test_a_messy_file_gives_the_clean_result(text, keys, encoding, tmp_path):
         ("1\n2\n", UNITS, "needs two"),
     ],
 )
-def test_a_doubtful_file_says_why(text, keys, cause, tmp_path):
-    (file := tmp_path / "planet.txt").write_text(text)
+def test_an_unclear_file_is_refused_with_the_cause(text, keys, cause, tmp_path):
+    file = tmp_path / "planet.txt"
+    file.write_text(text)
     with pytest.raises(il.InputError, match=f"planet.spectrum.*{cause}"):
         signal(file, **keys)
 
 
 def test_a_file_past_the_size_limit_is_not_read(tmp_path):
-    with (file := tmp_path / "huge.txt").open("wb") as stream:
+    file = tmp_path / "huge.txt"
+    with file.open("wb") as stream:
         stream.truncate(101 * 10**6)
     with pytest.raises(il.InputError, match="past the limit of 100 MB"):
         signal(file, **UNITS)
@@ -127,18 +131,20 @@ def test_a_file_past_the_size_limit_is_not_read(tmp_path):
 @pytest.mark.parametrize(("written", "stated"), [("cm2", "m2"), ("m2", "cm2")])
 def test_a_wrong_area_unit_draws_a_warning(written, stated, tmp_path):
     values = FLUX.to_value(f"erg/(s Hz {written})")
-    np.savetxt(file := tmp_path / "x.txt", np.column_stack([WAVELENGTH.value, values]))
+    file = tmp_path / "x.txt"
+    np.savetxt(file, np.column_stack([WAVELENGTH.value, values]))
     with pytest.warns(il.ValidityWarning, match="brightness temperature"):
         signal(file, wavelength_unit="um", flux_unit=f"erg/(s Hz {stated})", **AT_10_PC)
 
 
 def test_a_path_is_relative_to_the_scenario_and_an_edit_is_noticed(tmp_path):
-    (scenario := tmp_path / "s.toml").write_text('[planet.spectrum]\nfile = "x.csv"\n')
-    found = []
+    scenario = tmp_path / "s.toml"
+    scenario.write_text('[planet.spectrum]\nfile = "x.csv"\n')
+    signals = []
     for flux in ("0.5", "0.25"):
         (tmp_path / "x.csv").write_text(f"wl [um],flux [ph/s/m2/um]\n9,{flux}\n11,{flux}\n")
-        found.append(il.budget(scenario).signal)
-    assert found[0] == approx(2 * found[1])
+        signals.append(il.budget(scenario).signal)
+    assert signals[0] == approx(2 * signals[1])
 
 
 def test_nasa_psg_output(third_party):
@@ -153,90 +159,3 @@ def test_nasa_psg_output(third_party):
     assert default == planet
     with pytest.raises(il.InputError, match="as bright as its star: check its unit and its column"):
         observed({**both, **band, "planet.spectrum.column": "Total", "star.distance": "20 pc"})
-
-
-@pytest.mark.parametrize(
-    ("unit", "worth", "power"),
-    [("rad2/Hz", 1, 1), ("nm²/Hz", 1e4 / (2 * np.pi), 1), ("nm/√Hz", 1e4 / (2 * np.pi), 0.5)],
-)
-@pytest.mark.parametrize(
-    "grid", [np.linspace(0, 0.01, 20_001), np.append(0, np.geomspace(1e-7, 0.01, 6))]
-)
-def test_a_white_table_is_the_white_power_law(unit, worth, power, grid, tmp_path):
-    level = (0.001**2 / 0.01 * worth**2) ** power
-    rows = lines("{},{}", [(f, level * (f > 0)) for f in grid])
-    (file := tmp_path / "psd.csv").write_text(f"f [Hz],level [{unit}]\n{rows}", encoding="utf-8")
-    measured = il.budget({"perturbations.phase.psd": {"file": file}})
-    model = il.budget(
-        {"perturbations.phase": {"rms": "0.001 rad", "slope": 0, "cutoff": "0.01 Hz"}}
-    )
-    assert measured.noise["star"] == approx(model.noise["star"], rel=1e-4)
-
-
-def test_a_table_that_does_not_cover_the_observation(tmp_path):
-    (file := tmp_path / "psd.txt").write_text("0 1\n1e-5 1e-3\n1e-4 1e-4\n")
-    psd = {"file": file, "frequency_unit": "Hz", "unit": "1/Hz"}
-    with pytest.raises(il.InputError, match=r"covers 1e-05 to 0\.0001 Hz.*below_table"):
-        il.budget({"perturbations.amplitude.psd": psd})
-    with pytest.warns(il.ValidityWarning, match="ends at"):
-        flat, zero = (
-            il.budget({"perturbations.amplitude.psd": {**psd, "below_table": x}})
-            for x in ("flat", "zero")
-        )
-    assert flat.noise_total > zero.noise_total
-    with pytest.raises(il.InputError, match="neither a PSD"):
-        il.Scenario({"perturbations.phase.psd": psd})
-    with pytest.raises(il.InputError, match="no effect"):
-        il.Scenario({"perturbations.amplitude": {"psd": psd, "rms": 0.1}})
-
-
-def test_a_line_on_a_harmonic_of_the_planet():
-    def first_order(harmonic):
-        line = {"frequency": f"{harmonic * 15 / 16} 1/d", "rms": "0.001 rad"}
-        return observed({"perturbations.phase": {"rms": "0 rad", "lines": [line]}})
-
-    # Harmonic 25.4 is a whole number of cycles in the observation, so it does not leak.
-    on, off = first_order(25), first_order(25.4)
-    gradient = on.noise_model.coefficients(1)[0][0, 1]
-    expected = (
-        (gradient**2).sum() * 0.001**2 / 2 * abs(on.matched_filters.signal.template[0, 0, 25]) ** 2
-    )
-    assert on.matched_filters.systematic.first_order[0, 0] == approx(expected, rel=1e-6, abs=0) != 0
-    assert off.matched_filters.systematic.first_order[0, 0] < 1e-6 * expected
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        ("#wavelength [um], throughput\n4, 0.02\n8, 0.04\n12, 0.06\n19, 0.01\n", {}),
-        ("Throughput\n\nWavelength (nm);PCE (%)\n19000;1,0\n12000;6,0\n8000;4,0\n4000;2,0\n", {}),
-        ("4 2\n8 4\n12 6\n19 1\n", {"wavelength_unit": "um", "unit": "%"}),
-    ],
-)
-def test_a_throughput_curve_is_the_efficiency_of_each_bin(text, options, tmp_path):
-    (file := tmp_path / "curve.csv").write_text(text)
-    dark = {"detector.dark_current": "1 /s"}  # which no throughput dims
-    curve = il.Scenario({**dark, "array.efficiency": {"file": file, **options}})
-    for row in il.spectrum(curve).to_table()[[15, 28]]:
-        efficiency = np.interp(row["wavelength_um"], [4, 8, 12, 19], [0.02, 0.04, 0.06, 0.01])
-        band = {"wavelength": row["wavelength_um"] * u.um, "width": row["width_um"] * u.um}
-        flat = observed({**dark, "band": band, "array.efficiency": efficiency}).matched_filters
-        assert (row["signal"], row["t_alpha"]) == approx(
-            (flat.signal.rms[0, 0], flat.t_alpha[0, 0])
-        )
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("wl [um],eff\n5,0.1\n12,0.1\n", "covers 5 to 12 µm, but 4 to 18.5"),
-        ("wl [um],eff\n4,3.5\n19,4\n", "above 1.*percent"),
-        ("wl [um],eff [m]\n4,0.1\n19,0.1\n", "not a share"),
-        ("wl [um],eff\n4,-0.1\n19,0.1\n", "line 2"),
-        ("4 0.1\n19 0.1\n", "set wavelength_unit"),
-    ],
-)
-def test_a_bad_throughput_curve(text, cause, tmp_path):
-    (file := tmp_path / "curve.csv").write_text(text)
-    with pytest.raises(il.InputError, match=f"array.efficiency.*{cause}"):
-        il.spectrum({"array.efficiency.file": file})
