@@ -255,7 +255,7 @@ def estimates(
         largest = _within_basis(basis, kept, power)
         probes = 4 * (q_size * 3 // 16)  # this splits the work about evenly
         nodes, weights = _probe(basis, kept, rng, probes, steps)
-        outside_q = total - largest.counts @ largest.values**power
+        outside_q = total - float(largest.counts @ largest.values**power)
         others = _mean_of_probes(nodes, weights, power, outside_q)
         estimate, mismatch = _matched_to_total(_joined(largest, others), power, total, flaw)
 

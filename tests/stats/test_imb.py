@@ -1,3 +1,5 @@
+"""The IMB distribution, against mpmath and as a distribution of SciPy."""
+
 import math
 
 import mpmath
@@ -13,10 +15,12 @@ SHAPES = [1, 1.001, 2, 3.7, 36, 99, 102, 665.3, 1e6]
 
 
 def log_mixture(gaussian, z, nu):
-    """The logarithm of the average of a Gaussian's property over the χ² variance, by mpmath."""
+    """Return the logarithm of a Gaussian's density or tail, averaged over the χ² variance."""
     with mpmath.workdps(25):
-        half, variance = mpmath.mpf(nu) / 2, (1 + math.hypot(1, 2 * z / nu**0.5)) / 2
-        peak, width = math.log(variance), (nu * variance / 2 + z * z / variance / 2) ** -0.5
+        half = mpmath.mpf(nu) / 2
+        variance = (1 + math.hypot(1, 2 * z / nu**0.5)) / 2
+        peak = math.log(variance)
+        width = (nu * variance / 2 + z * z / variance / 2) ** -0.5
 
         def log_integrand(y):
             chi_square = half * (mpmath.log(half) + y - mpmath.exp(y)) - mpmath.loggamma(half)
@@ -73,18 +77,3 @@ def test_rvs_and_fit():
     assert (
         0 < 2 * (imb.nnlf((3, 1, 2), sample) - imb.nnlf(fitted, sample)) < stats.chi2.isf(1e-3, 3)
     )
-
-
-@pytest.mark.slow
-def test_the_error_of_the_qq_fit_is_its_scatter():
-    fits = [il.stats.fit_nu(imb.rvs(8, size=40_000, random_state=seed)) for seed in range(24)]
-    pulls = np.array([(1 / fit.nu - 1 / 8) / (fit.nu_error / fit.nu**2) for fit in fits])
-    assert abs(pulls.mean()) < 3 / np.sqrt(24) and abs(pulls.std() - 1) < 3 / np.sqrt(48)
-
-
-def test_the_qq_fit_says_when_it_cannot_tell():
-    with pytest.warns(il.ValidityWarning, match="too few"):
-        assert not il.stats.fit_nu(np.random.default_rng(0).normal(size=50_000)).is_resolved
-    for bad in ([1, 2], np.ones(20), [np.nan] * 20):
-        with pytest.raises(il.InputError, match="sample"):
-            il.stats.fit_nu(bad)

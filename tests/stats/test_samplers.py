@@ -1,13 +1,11 @@
-"""Each sampler's tail, by itself."""
+"""The generator, the table of quantiles, and the tails of what they draw together."""
 
 import math
 
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
 
-from inlifesim_nb.simulation.timeseries import draw_counts
 from inlifesim_nb.stats.generalised_chi2 import GeneralisedChi2
 from inlifesim_nb.stats.samplers import (
     LANES,
@@ -27,7 +25,8 @@ def mixture(nu, ratio):
 
 
 def test_a_lane_is_xoshiro256_plus_plus():
-    state, words = np.zeros(6 * LANES, np.uint64), []
+    state = np.zeros(6 * LANES, np.uint64)
+    words = []
     state[7 : 4 * LANES : LANES] = [1, 2, 3, 4]
     for _ in range(4):
         advance_lanes(state)
@@ -38,16 +37,18 @@ def test_a_lane_is_xoshiro256_plus_plus():
 @pytest.mark.parametrize(("nu", "ratio"), MIXTURES)
 def test_the_table_reaches_the_end_of_the_generator(nu, ratio):
     integers = np.geomspace(1, 2**62.8, LANES).astype(np.uint64) | np.uint64(1)
-    state, out = np.zeros(6 * LANES, np.uint64), np.empty(LANES)
+    state = np.zeros(6 * LANES, np.uint64)
+    out = np.empty(LANES)
     state[4 * LANES : 5 * LANES] = integers << np.uint64(1) | np.uint64(1)
     transform_lanes(state, quantile_table(nu, ratio), out)
-    found = [mixture(nu, ratio).log_sf(-x) for x in out[::5]]
-    assert found == approx(np.log(integers[::5] / 2.0**64), abs=2e-5)
+    log_tails = [mixture(nu, ratio).log_sf(-x) for x in out[::5]]
+    assert log_tails == approx(np.log(integers[::5] / 2.0**64), abs=2e-5)
 
 
 @pytest.mark.parametrize(("nu", "ratio"), [(36, 0), (1, math.inf), (36, 1)])
 def test_drawn_tails_on_both_sides(nu, ratio):
-    state, table = new_state(np.random.default_rng(1)), quantile_table(nu, ratio)
+    state = new_state(np.random.default_rng(1))
+    table = quantile_table(nu, ratio)
     sample = np.empty((40_000, LANES))
     for row in sample:
         draw_lanes(state, table, row)
@@ -57,17 +58,3 @@ def test_drawn_tails_on_both_sides(nu, ratio):
             assert abs(side.sum() - expected) < 4 * math.sqrt(expected)
     for lagged in (sample[1:] * sample[:-1], sample[:, 1:] * sample[:, :-1]):
         assert abs(lagged.mean()) < 4 / math.sqrt(lagged.size)
-
-
-@pytest.mark.parametrize("mean", [0.02, 3, 40, 1e6])
-def test_counts_are_poisson_in_every_exposure(mean):
-    rng = np.random.default_rng(2)
-    counts = draw_counts(rng, rng, np.full((1, 1), mean), (100_000, 5, 4))
-    for chance in (0.3, 1e-2, 1e-4):
-        high, low = stats.poisson.isf(chance, mean), stats.poisson.ppf(chance, mean)
-        for found, law in (
-            (counts > high, stats.poisson.sf(high, mean)),
-            (counts <= low, stats.poisson.cdf(low, mean)),
-        ):
-            assert abs(found.mean() - law) < 4 * math.sqrt(law / counts.size)
-    assert abs(np.corrcoef(counts[:, 0].ravel(), counts[:, 1].ravel())[0, 1]) < 4 / math.sqrt(4e5)

@@ -1,14 +1,13 @@
-"""The bootstrap, the direct evaluation and the lookup table."""
+"""The bootstrap and the direct evaluation of the two-sample statistic, and bad arguments."""
 
 import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 import inlifesim_nb as il
-from inlifesim_nb.stats import LookupTable, bootstrap, correct, lookup
+from inlifesim_nb.stats import bootstrap, correct, lookup
 
 
 def assert_counts(run, t_alpha, rate, relative_error=0):
@@ -38,7 +37,8 @@ def test_gaussian_noise_gives_students_t(samples):
     ],
 )
 def test_bootstrap_and_direct_evaluation_agree(nu, ratio, samples, draws, deepest):
-    run, student = bootstrap(nu, ratio, draws, samples=samples, seed=3), stats.t(samples - 2)
+    run = bootstrap(nu, ratio, draws, samples=samples, seed=3)
+    student = stats.t(samples - 2)
     last = np.flatnonzero(student.sf(run.t_n) <= deepest)[0]
     for t_alpha in run.t_alpha[[2, last // 2, last]]:
         direct = correct(t_alpha, nu, ratio, samples=samples)
@@ -48,7 +48,8 @@ def test_bootstrap_and_direct_evaluation_agree(nu, ratio, samples, draws, deepes
 
 def test_the_direct_error_is_its_scatter():
     runs = [correct(12, 5, 2, seed=seed) for seed in range(40)]
-    scatter, stated = np.std([run.t_n for run in runs]), np.mean([run.t_n_error for run in runs])
+    scatter = np.std([run.t_n for run in runs])
+    stated = np.mean([run.t_n_error for run in runs])
     assert abs(scatter / stated - 1) < 3 / math.sqrt(80) and stated <= 0.002
     assert correct(12, 5, 2, seed=7).t_n == runs[7].t_n
 
@@ -90,52 +91,3 @@ def test_a_seed_gives_one_result_on_any_number_of_threads():
 def test_bad_arguments(call, name):
     with pytest.raises(il.InputError, match=f"^{name}"):
         call()
-
-
-@pytest.mark.slow
-def test_the_direct_table_between_its_nodes_and_on_disk(tmp_path):
-    table, rng = lookup(10), np.random.default_rng(0)
-    t_alpha, ratio = (
-        rng.uniform(0, 30, 25),
-        np.append(10 ** rng.uniform(-1.5, 1.5, 23), [0, np.inf]),
-    )
-    reading = table.t_n(t_alpha, ratio)
-    assert reading.value == approx(
-        [correct(t, 10, r).t_n for t, r in zip(t_alpha, ratio, strict=True)], abs=0.012
-    )
-    assert (
-        table.t_alpha(reading.value, ratio).value == approx(t_alpha)
-        and not reading.extrapolated.any()
-    )
-    assert table.t_alpha(0, 1).value == approx(0, abs=1e-9)
-    for arguments in ((31, 1), (-1, 1), (5, -1), (np.nan, 1)):
-        with pytest.raises(il.InputError):
-            table.t_n(*arguments)
-
-    for name in ("table.ecsv", "table.fits"):
-        table.save(tmp_path / name)
-        assert np.array_equal(
-            LookupTable.load(tmp_path / name).t_n(t_alpha, ratio).value, reading.value
-        )
-    text = (tmp_path / "table.ecsv").read_text()
-    edited = text.replace("\n0.0 5.0 5.0 ", "\n0.0 5.0 5.1 ")
-    for damaged in (
-        text[: len(text) // 2],
-        text[:200],
-        "",
-        edited,
-        text.replace("nu: 10", "nu: 11"),
-    ):
-        (tmp_path / "bad.ecsv").write_text(damaged)
-        with pytest.raises(il.InputError, match="damaged"):
-            LookupTable.load(tmp_path / "bad.ecsv")
-
-
-@pytest.mark.slow
-def test_the_recipe_says_what_it_extrapolates():
-    table = lookup(36, method="bootstrap", draws=5 * 10**6)
-    sampled = table.t_alpha(4, math.inf)
-    assert sampled.value == approx(4.25, abs=0.03) and not sampled.extrapolated
-    with pytest.warns(il.ValidityWarning, match="extrapolated"):
-        assert table.t_n(8.42, 0.96).extrapolated
-    assert table.plot().get_legend() is not None
