@@ -18,7 +18,7 @@ from scipy import special
 import inlifesim_nb as il
 from inlifesim_nb.detection.extraction import refine_peak
 from inlifesim_nb.detection.noise_base import StationaryCovariance
-from inlifesim_nb.detection.selection import Request, select
+from inlifesim_nb.detection.selection import SearchRequest, select_data
 from inlifesim_nb.scenario.model import setup_of
 
 RATES = (0.1, 0.01)
@@ -44,29 +44,29 @@ CASES = {
 }
 
 
-def significance(finder, local):
+def significance(search, local):
     """Lower peaks are far from any threshold, and their trials would take most of the time."""
-    return finder.trials(local).significance if local > 3.3 else 0
+    return search.trials(local).significance if local > 3.3 else 0
 
 
 def best_peaks(scenario, waveband, noise, count):
     """The global significance of each observation's best peak: the true, and a Gaussian reading."""
     warnings.simplefilter("ignore", il.ValidityWarning)
     setup, found = setup_of(scenario), []
-    request = Request("scenario", setup, setup.planet, setup.annulus, seed=0, progress=False)
-    known = select(il.observe(scenario, waveband=waveband)._frames, request)[0].finder
+    request = SearchRequest("scenario", setup, setup.planet, setup.annulus, seed=0, progress=False)
+    known = select_data(il.observe(scenario, waveband=waveband)._frames, request)[0].search
     covariance = (known.noise.timeline, known.noise.frequency, known.noise.covariance)
     gaussian = replace(known, noise=StationaryCovariance(*covariance))  # the S/N at face value
     for seed in range(count):
         observed = il.observe(scenario, seed=seed, waveband=waveband, planets=False)
-        finder, data = known, observed.differential
+        search, data = known, observed.differential
         if noise == "data":
-            selection, _ = select(observed._frames, replace(request, noise=noise, seed=seed))
-            finder, data = selection.finder, selection.data
-        peak = finder.highest_peak(finder.significance_map(data))
-        position, statistic = refine_peak(finder, data, peak)
-        local = finder.noise.significance(finder.template(position), is_precise=False)(statistic)
-        found.append((significance(finder, local), significance(gaussian, statistic)))
+            selection, _ = select_data(observed._frames, replace(request, noise=noise, seed=seed))
+            search, data = selection.search, selection.data
+        peak = search.highest_peak(search.significance_map(data))
+        position, statistic = refine_peak(search, data, peak)
+        local = search.noise.significance(search.template(position), is_precise=False)(statistic)
+        found.append((significance(search, local), significance(gaussian, statistic)))
     return np.transpose(found)
 
 

@@ -11,7 +11,7 @@ import pytest
 from conftest import ROOT
 
 import inlifesim_nb as il
-from inlifesim_nb.scenario import keys
+from inlifesim_nb.scenario import keys, sections
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -63,7 +63,12 @@ def test_a_public_function_has_an_example_that_runs(function, tmp_path, monkeypa
 
 
 def test_every_key_is_described_in_a_sentence():
-    tables = [keys.SpectrumFile, keys.ThroughputFile, keys.StabilityFile, keys.PhaseLine]
+    tables = [
+        sections.SpectrumFile,
+        sections.ThroughputFile,
+        sections.StabilityFile,
+        sections.PhaseLine,
+    ]
     fields = [*keys.KEYS.values(), *(x for table in tables for x in table.model_fields.values())]
     assert not [x.description for x in fields if not re.fullmatch(r'[A-Z"].+ .+\.', x.description)]
 

@@ -61,7 +61,7 @@ def _spaced_values(text: str, is_logarithmic: bool) -> "Quantity":
 
     Raises `ValueError` with the cause, if `text` does not have that form.
     """
-    from inlifesim_nb.io.text import parse_quantity
+    from inlifesim_nb.io.units import parse_quantity
     from inlifesim_nb.studies.sweep import MOST_POINTS
 
     if text.count(":") != 2:

@@ -50,7 +50,7 @@ def _convert_objects(values: NDArray[Any], mask: Booleans) -> tuple[NDArray[Any]
     """Return an array of objects as numbers or text, and the `mask` with its `None` cells added."""
     cells = values.ravel().tolist() if values.dtype == object else list(values.flat)
     is_empty = [cell is None or cell is np.ma.masked for cell in cells]
-    mask = mask | np.reshape(is_empty, values.shape)
+    mask = mask | np.array(is_empty, bool).reshape(values.shape)
     present = [cell for cell, is_missing in zip(cells, mask.flat, strict=True) if not is_missing]
     converted = _numbers_or_text(present)
     filled = np.zeros(values.shape, converted.dtype)

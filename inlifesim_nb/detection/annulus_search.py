@@ -214,7 +214,7 @@ class AnnulusSearch:
                 self._trials_by_depth[depth] = self._gaussian_trials(depth)
         return self._trials_by_depth[depth].near(local)
 
-    def needed(self, significance: float) -> Trials:
+    def trials_needed(self, significance: float) -> Trials:
         """Return the trials at the local significance that makes this global `significance`."""
 
         def excess(local: float, nearby: Trials) -> float:

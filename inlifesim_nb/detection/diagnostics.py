@@ -198,7 +198,7 @@ def _outside_warnings(selection: DataSelection, subtraction: IterativeSubtractio
 
     widened = replace(selection, request=replace(selection.request, annulus=whole_field))
     try:
-        top_of_ring = widened.finder.significance_map(subtraction.residual).max(axis=1)
+        top_of_ring = widened.search.significance_map(subtraction.residual).max(axis=1)
     except InputError:  # the whole field is past the limits
         return
     height = top_of_ring.max()

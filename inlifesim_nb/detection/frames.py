@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.types import Booleans, Floats
 from .noise_base import Timeline
-from ..io.nifits import Frames
+from ..io.frames import Frames
 
 # %% ../../nbs/8_numerics/5_search/07_bad_frames.ipynb #afe1389c
 _DROPOUT_CHANCE = 0.01  # frames of zeros are dropouts, if dim light is less likely to make any

@@ -16,7 +16,7 @@ import numpy as np
 from ..core.checks import InputError
 from ..core.fourier import fast_length, to_harmonics
 from ..core.types import Booleans, Complexes, Floats, Indices, Singles
-from ..io.nifits import Frames
+from ..io.frames import Frames
 from ..noise.template import highest_harmonic_at_phase
 from ..optics.sources import Bins
 
@@ -115,7 +115,7 @@ class ArrayGeometry:
         positions = frames.positions[kept]
         if frames.phase_sign == "minus":
             positions = -positions
-        extras = frames.own or {}
+        extras = frames.package_data or {}
         return cls(
             bins=Bins(frames.wavelength, frames.width),
             baselines=positions[:, first] - positions[:, second],

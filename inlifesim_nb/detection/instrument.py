@@ -22,7 +22,7 @@ from .noise_from_scenario import ScenarioCovariance
 from .templates import TemplateBank
 from ..forecast.noise_model import NoiseModel, build_noise_model, process_for_planets
 from ..forecast.planet import PlanetForecast, forecast_bin, forecast_waveband
-from ..io.nifits import Frames
+from ..io.frames import Frames
 from ..scenario.setup import Setup
 
 # %% ../../nbs/internals/detection/instrument.ipynb #cdbfa9a0
@@ -100,7 +100,7 @@ def _empty_frames(noise_model: NoiseModel) -> Frames:
         field_offsets=in_every_frame(np.zeros((bins, 2))),
         outputs=None,
         differential=in_every_frame(np.zeros((bins, pairs))),
-        own={"field_edge": field_edge, "sweep": sweep},
+        package_data={"field_edge": field_edge, "sweep": sweep},
     )
 
 # %% ../../nbs/internals/detection/instrument.ipynb #99526a5c

@@ -20,7 +20,7 @@ from .noise_from_data import EstimatedCovariance, quiet_modes
 from .noise_from_file import FileCovariance
 from .templates import TemplateBank
 from ..forecast.validity import instrument_warnings
-from ..io.nifits import Frames
+from ..io.frames import Frames
 from ..optics.sources import Bins
 from ..scenario.setup import Setup
 

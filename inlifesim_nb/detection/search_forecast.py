@@ -50,7 +50,7 @@ class SearchForecast:
 
     def trials_needed(self, significance: float) -> Trials:
         """Return the trials at the local significance that makes this global `significance`."""
-        return self.search.needed(significance)
+        return self.search.trials_needed(significance)
 
 
 def forecast_search(setup: Setup, waveband: bool, filter: str, seed: int) -> SearchForecast:

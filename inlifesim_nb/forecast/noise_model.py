@@ -20,7 +20,8 @@ from ..distribution.kurtosis import FourthPowerBounds, IndependentPairs
 from ..distribution.null import null_distribution_rounds
 from ..distribution.routes import Route, route_for
 from ..noise.batch.evaluator import BatchEvaluator
-from ..noise.broadband import LinearFilter, MatchedFilters, compressed
+from ..noise.broadband import MatchedFilters, compressed
+from ..noise.linear_filter import LinearFilter
 from ..noise.process import PerturbationProcess, make_process
 from ..noise.smearing import sampled_rates
 from ..noise.template import highest_harmonic, planet_signal
@@ -171,10 +172,10 @@ class NoiseModel:
         return self.leak.is_conjugate and self.correlation is None
 
     @cached_property
-    def pairs(self) -> IndependentPairs | None:
+    def independent_pairs(self) -> IndependentPairs | None:
         """The second-order noise as independent amplitude–phase pairs; `None` if it is not such."""
         if self.original:
-            return self.original.pairs
+            return self.original.independent_pairs
         if not self._has_shared_products:
             return None
         scaling = self.process.scaling(self.wavelength)
@@ -185,7 +186,8 @@ class NoiseModel:
     @property
     def fourth_power_bounds(self) -> FourthPowerBounds | None:
         """What bounds the kurtosis under any filter without diagonalising; `None` if nothing."""
-        return None if self.pairs is None else self.route.fourth_power_bounds(self.pairs)
+        pairs = self.independent_pairs
+        return None if pairs is None else self.route.fourth_power_bounds(pairs)
 
     def largest_product(self, filters: LinearFilter, planet: int, zodi: float) -> float:
         """Return a cheap bound in ph/s on the eigenvalues of a `null_distribution`, or infinity."""

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.types import Floats
 from .noise_model import NoiseModel
+from ..noise.template import point_response
 from ..optics.differential import leakage
-from ..optics.response import transmission
 
 # %% ../../nbs/internals/forecast/optical_response.ipynb #f9a0eb58
 _PIXELS_PER_FRINGE = 12  # enough for a fringe to look smooth
@@ -46,12 +46,8 @@ def transmission_maps(noise_model: NoiseModel, offsets: Floats) -> Floats:
     wavelength = noise_model.wavelength
     sky = np.stack(np.meshgrid(offsets, offsets), axis=-1)
 
-    weights = nuller.weights_at(wavelength)[0, :, 0]  # of the one pair, in the one bin
-    rotation = nuller.polarization_at(wavelength)
-    polarizations = [weights]
-    if rotation is not None:  # the two polarizations add in intensity
-        polarizations = [weights * np.cos(rotation), weights * np.sin(rotation)]
-    maps = sum(transmission(x, nuller.positions, sky / wavelength) for x in polarizations)
+    direction = (sky / wavelength)[:, None]  # each row of pixels, in the one bin
+    maps = point_response(nuller, wavelength, direction)[:, 0, :, 0]
 
     separation = np.linalg.norm(sky, axis=-1)
     field_of_view = nuller.passed(separation.ravel(), wavelength).reshape(separation.shape)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.types import Floats
 from .noise_model import NoiseModel, build_noise_model, process_for_planets
-from .refusals import check_size, outshines, refuse_companions
+from .refusals import brighter_than_star_error, check_size, refuse_companions
 from .significance import ExactSignificance
 from ..noise.broadband import MatchedFilters
 from ..optics.arrays import Nuller
@@ -97,7 +97,7 @@ def _forecast(setup: Setup, nuller: Nuller, bins: Bins) -> PlanetForecast:
     planet_flux = flux @ noise_model.efficiency
     star_flux = noise_model.sky["star"].flux.sum()
     if planet_flux > star_flux:
-        raise outshines(setup, float(planet_flux / (star_flux or 1e-300)))
+        raise brighter_than_star_error(setup, float(planet_flux / (star_flux or 1e-300)))
 
     rates = noise_model.rates(separation, flux[None])
     return PlanetForecast(

@@ -22,7 +22,7 @@ from .noise_model import NoiseModel
 from .planet_batch import PlanetBatch
 from .significance import ExactSignificance
 from ..noise.batch.evaluator import BatchEvaluator
-from ..noise.broadband import FilterVariances, LinearFilter
+from ..noise.linear_filter import FilterVariances, LinearFilter
 from ..stats.generalised_chi2 import EstimatedChi2, GeneralisedChi2
 
 # %% ../../nbs/4_real_instruments/11_thresholds.ipynb #ce0ded05

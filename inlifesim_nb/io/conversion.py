@@ -19,7 +19,7 @@ from ..core.types import Floats
 from .matching import ColumnMatch
 from .roles import ROLES
 from .table.sheet import Sheet
-from .text import parse_scale, parse_unit
+from .units import parse_scale, parse_unit
 
 # %% ../../nbs/internals/io/conversion.ipynb #e73b252c
 _SEXAGESIMAL = re.compile(r"[+\-−]?\d{1,3}\s*[:hd°\s]\s*\d\d?(?![\d,])")

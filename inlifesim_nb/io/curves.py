@@ -15,7 +15,7 @@ from ..core.checks import InputError
 from ..core.types import Booleans, Floats, Indices
 from .table.labels import split_ending
 from .table.sheet import Sheet
-from .text import Scale, is_unit, parse_scale
+from .units import Scale, is_unit, parse_scale
 
 # %% ../../nbs/internals/io/curves.ipynb #731feaa4
 _AXIS_NAME = re.compile(r"wave|wl|wvl|lam|λ|freq|time|(f|nu|t|hz|um|microns?)$|f_hz", re.IGNORECASE)

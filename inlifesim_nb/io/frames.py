@@ -37,8 +37,8 @@ class Frames:
             (T, W K, W K); `None` if the file has none.
         phase_sign: The sign of the phase of a source off the axis, "minus" or "plus".
         is_calibrated: Whether the rates are known to be in ph/s.
-        own: What this package stores beyond the standard, such as the scenario and the seed;
-            `None` for another program's file.
+        package_data: What this package stores beyond the standard, such as the scenario and the
+            seed; `None` for another program's file.
         notes: Messages about what had to be assumed in reading the file.
     """
 
@@ -59,5 +59,5 @@ class Frames:
     covariance: Floats | None = None
     phase_sign: str = "minus"
     is_calibrated: bool = True
-    own: dict[str, Any] | None = None
+    package_data: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()

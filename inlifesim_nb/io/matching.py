@@ -21,7 +21,7 @@ from inlifesim_nb.io.roles import (
 )
 from .table.labels import normalised, split_ending, split_label
 from .table.sheet import Sheet
-from .text import is_unit, parse_scale, parse_unit
+from .units import is_unit, parse_scale, parse_unit
 
 # %% ../../nbs/internals/io/matching.ipynb #d1ed7a82
 _OTHER_KIND_OF_UNIT = {"separation": "au", "ra": "h"}  # beside an angle

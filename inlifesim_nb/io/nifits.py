@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..core.checks import InputError
 from ..core.types import PathLike
-from .frames import Frames as Frames
+from .frames import Frames
 from .nifits_file import NifitsFile
 from .nifits_reader import frames_from_file
 from .nifits_writer import hdus_from_frames

@@ -14,7 +14,7 @@ from astropy.io import fits
 
 from ..core.checks import InputError
 from .table.formats import FITS_SIGNATURE
-from .text import parse_unit
+from .units import parse_unit
 
 # %% ../../nbs/internals/io/nifits_file.ipynb #d234403a
 _FITS_BLOCK = 2880  # bytes; every header and every array is padded to a multiple of it

@@ -18,7 +18,7 @@ from ..core.types import Floats
 from .frames import Frames
 from .nifits_file import NifitsFile
 from .nifits_writer import GAUSSIAN_FIELD_MODE, PACKAGE_EXTENSION
-from .text import parse_unit
+from .units import parse_unit
 
 # %% ../../nbs/internals/io/nifits_reader.ipynb #fc0c22eb
 def _stated_version(file: NifitsFile) -> tuple[int, int] | None:
@@ -234,6 +234,6 @@ def frames_from_file(file: NifitsFile, phase_sign: str | None) -> Frames:
         covariance=measurements.covariance,
         phase_sign=phase_sign,
         is_calibrated=measurements.is_calibrated,
-        own=package_data,
+        package_data=package_data,
         notes=tuple(f"{file.origin}: {note}" for note in distinct_notes),
     )

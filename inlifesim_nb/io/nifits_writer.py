@@ -85,8 +85,8 @@ def hdus_from_frames(frames: Frames) -> fits.HDUList:
     primary = fits.PrimaryHDU()
     _set_keys(primary, NI_RMAJ=0, NI_RMIN=8, VERSION="0.8")
     hdus = [primary]
-    if frames.own is not None:
-        json_bytes = np.frombuffer(json.dumps(frames.own).encode(), np.uint8)
+    if frames.package_data is not None:
+        json_bytes = np.frombuffer(json.dumps(frames.package_data).encode(), np.uint8)
         hdus.append(_image(PACKAGE_EXTENSION, json_bytes))
     hdus.append(_wavelength_table(frames))
     hdus.append(_image("NI_CATM", np.array([frames.combiner.real, frames.combiner.imag])))

@@ -19,7 +19,7 @@ from ..core.constants import LIGHT_SPEED
 from ..core.types import Floats
 from . import curves
 from .table.sheet import Sheet
-from .text import Scale, is_unit, parse_scale
+from .units import Scale, is_unit, parse_scale
 
 # %% ../../nbs/internals/io/spectra.ipynb #cbb60d0d
 _STEP_WIDTH = 1e-9  # relative; it keeps the two sides of the step between two bins apart

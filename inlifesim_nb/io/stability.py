@@ -17,7 +17,7 @@ from ..core.checks import InputError
 from ..core.types import Floats
 from . import curves
 from .table.sheet import Sheet
-from .text import DECIBELS_PER_DECADE, Scale
+from .units import DECIBELS_PER_DECADE, Scale
 
 # %% ../../nbs/internals/io/stability.ipynb #e29f8903
 # Each unit in which a perturbation can be given, with the factor from it to the result's unit.

@@ -15,13 +15,12 @@ from ..core.fourier import squared
 from ..core.matrices import real_times_complex
 from ..core.types import Complexes, Floats, Indices
 from .filter_variance import FilteredNoise, filter_covariance, filter_variance
-from .linear_filter import FILTERS as FILTERS
-from .linear_filter import STATISTICS as STATISTICS
-from .linear_filter import ChannelStatistics as ChannelStatistics
-from .linear_filter import FilterVariances as FilterVariances
-from .linear_filter import LinearFilter as LinearFilter
-from .linear_filter import four_statistics as four_statistics
-from .linear_filter import signal_to_noise
+from inlifesim_nb.noise.linear_filter import (
+    ChannelStatistics,
+    FilterVariances,
+    LinearFilter,
+    signal_to_noise,
+)
 from .template import PlanetSignal
 from .variance import BY_ORDER, BackgroundNoise, ByOrder
 

@@ -171,11 +171,6 @@ def correction_map(
     ax.set(yscale="log", xlabel="measured $T_\\alpha$", ylabel="IMB over Gaussian noise")
 
 # %% ../../nbs/internals/plots/figures.ipynb #d92351e3
-_NOISE_LABELS = {
-    "photon": "photon noise only",
-    "gaussian": "read as Gaussian",
-    "exact": "true distribution",
-}
 _BAR_WIDTH = 0.27  # of the distance between groups, which leaves a gap after three bars
 
 
@@ -238,14 +233,15 @@ def yields(
 ) -> None:
     """Draw three bars for each group of planets, one for each way to treat the noise.
 
-    ``groups[name][noise]`` holds the "mean" and the "std" of the detections at `threshold` σ.
+    ``groups[name][label]`` holds the "mean" and the "std" of the detections at `threshold` σ, under
+    the noise that has this label.
     """
     centres = np.arange(len(groups))
     offsets = (-_BAR_WIDTH, 0, _BAR_WIDTH)
-    for noise, offset, colour in zip(_NOISE_LABELS, offsets, NOISE_COLOURS, strict=True):
-        means = [group[noise]["mean"] for group in groups.values()]
-        spreads = [group[noise]["std"] for group in groups.values()]
-        label = _NOISE_LABELS[noise]
+    labels = next(iter(groups.values()))
+    for label, offset, colour in zip(labels, offsets, NOISE_COLOURS, strict=True):
+        means = [group[label]["mean"] for group in groups.values()]
+        spreads = [group[label]["std"] for group in groups.values()]
         ax.bar(centres + offset, means, _BAR_WIDTH, yerr=spreads, color=colour, label=label)
     names_on_two_lines = [re.sub("[ -]", "\n", name, count=1) for name in groups]
     ax.set_xticks(centres, names_on_two_lines)

@@ -29,7 +29,7 @@ from .sections import PlanetKeys, SpectrumFile
 from .units import in_si, separation_in_rad
 
 if TYPE_CHECKING:
-    from inlifesim_nb.io.spectra import PlanetFile
+    from inlifesim_nb.io.spectra import PlanetSpectrum
 
 # %% ../../nbs/internals/scenario/build_planets.ipynb #af4dc2b0
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def _from_flux(flux: Tabulated, keys: SpectrumFile, radius: float, star: Star) -
     )
 
 
-def _names_another_distance(spectrum: "PlanetFile", star: Star) -> bool:
+def _names_another_distance(spectrum: "PlanetSpectrum", star: Star) -> bool:
     """Return whether the header of a `spectrum` names a distance that is not the `star`'s."""
     if not spectrum.parsecs:
         return False

@@ -12,7 +12,7 @@ from typing import Any, cast
 
 from astropy import units as u
 
-from ..io.text import parse_scale
+from ..io.units import parse_scale
 from ..optics.arrays import REFERENCE_WAVELENGTH
 from .files import SOURCE_KEYS
 from .sections import Section

@@ -20,7 +20,7 @@ from ..core.types import PathLike
 from .build import build_setup
 from .equality import comparable
 from .files import Kept
-from .keys import KEYS, Entry, unknown_key, validated
+from .keys import KEYS, ListEntry, unknown_key, validated
 from .rules import zero_offset
 from .sections import AmplitudeLine, ScenarioKeys
 from .setup import KINDS, Setup
@@ -284,7 +284,7 @@ def changed_keys(scenario: Scenario) -> list[str]:
 
 def value_of(scenario: Scenario, key: str) -> Any:
     """Return the plain value of a dotted `key` or of one entry of a list; `None` if not in use."""
-    entry = Entry.named(key)
+    entry = ListEntry.named(key)
     if entry is None:
         if key not in KEYS:
             raise unknown_key(key)

@@ -18,7 +18,7 @@ from astropy import units as u
 from pydantic import BaseModel
 
 from ..core.caching import cached
-from ..io.text import parse_quantity, parse_scale, parse_unit
+from ..io.units import parse_quantity, parse_scale, parse_unit
 
 # %% ../../nbs/internals/scenario/rules.ipynb #15bfde42
 @dataclass(frozen=True)

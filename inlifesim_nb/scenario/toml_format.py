@@ -16,7 +16,7 @@ from typing import Any
 from ..core.checks import InputError, check_file
 from ..core.storage import FORMAT_VERSION
 from ..core.types import PathLike
-from ..io.text import read_text
+from ..io.decoding import TextFile
 from .keys import KEYS, SECTIONS
 
 # %% ../../nbs/internals/scenario/toml_format.ipynb #59f936d8
@@ -36,7 +36,8 @@ def read_scenario_file(path: PathLike) -> tuple[dict[str, Any], Path]:
     if Path(path).suffix.lower() in (".nifits", ".fits"):
         raise InputError(f"{path} is a FITS file, where a scenario in TOML was wanted")
     file = check_file(path, LARGEST_SCENARIO_MB)
-    text, _ = read_text(file)
+    lines = TextFile.from_bytes(str(file), file.read_bytes()).lines()
+    text = "".join(f"{line}\n" for line in lines)
     try:
         tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

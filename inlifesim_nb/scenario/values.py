@@ -24,7 +24,7 @@ from inlifesim_nb.scenario.keys import (
     FILE_KEYS,
     KEYS,
     SECTIONS,
-    Entry,
+    ListEntry,
     table_of,
     unknown_key,
     validated,
@@ -149,7 +149,7 @@ def _count_collectors(values: Mapping[str, Any]) -> int:
     return 0 if array.positions is None else len(array.positions)
 
 
-def list_holding(entry: Entry, values: Mapping[str, Any]) -> list[Any]:
+def list_holding(entry: ListEntry, values: Mapping[str, Any]) -> list[Any]:
     """Return a copy of the list among `values` that holds the `entry`, or refuse its index.
 
     If the offsets are not given, their list is a zero for each collector.
@@ -168,7 +168,7 @@ def list_holding(entry: Entry, values: Mapping[str, Any]) -> list[Any]:
     return items
 
 
-def _changed_list(values: Mapping[str, Any], entry: Entry, value: Any) -> list[Any]:
+def _changed_list(values: Mapping[str, Any], entry: ListEntry, value: Any) -> list[Any]:
     """Return the offsets or the vibration lines among `values`, with one `entry` changed."""
     items = list_holding(entry, values)
     if entry.name is None:
@@ -211,7 +211,7 @@ def _as_change_of_whole_key(
         index = int(companion["index"])
         companions = _changed_companions(values.get("companions"), index, companion["name"], value)
         return "companions", companions
-    entry = Entry.named(dotted_name)
+    entry = ListEntry.named(dotted_name)
     if entry:
         return entry.key, _changed_list(values, entry, _plain(dotted_name, value, folder))
     parent, _, name = dotted_name.rpartition(".")
@@ -225,7 +225,7 @@ def _as_change_of_whole_key(
 def _changes_an_entry(change: tuple[str, Any]) -> bool:
     """Return whether a `change`, which is a dotted name and a value, is to one entry of a list."""
     dotted_name, _ = change
-    return Entry.named(dotted_name) is not None
+    return ListEntry.named(dotted_name) is not None
 
 
 def apply_changes(

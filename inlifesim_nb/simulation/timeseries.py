@@ -443,8 +443,8 @@ def _filter_outputs(experiment: Experiment, rates: _DifferentialRates) -> Chunk:
     return outputs
 
 
-def simulate_chunk(task: SimulationTask | tuple[Experiment, int, int, int]) -> Chunk:
-    """Draw the observations of one `SimulationTask`, which may come as a plain tuple.
+def simulate_chunk(task: SimulationTask) -> Chunk:
+    """Draw the observations of one `SimulationTask`.
 
     Returns:
         Arrays in ph/s by name. ``first_order``, ``second_order``, ``higher_order`` (if unexpanded),

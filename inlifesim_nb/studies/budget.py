@@ -23,7 +23,8 @@ from ..forecast.validity import forecast_warnings
 from ..noise.spectra import periodic_process
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from ..scenario.setup import KINDS
-from ..stats.direct import Correction, corrected
+from ..stats.correction import Correction
+from ..stats.direct import corrected
 from ..stats.twosample import check_mixture
 from .reporting import NOISE_KINDS, SignificanceResult
 

@@ -24,7 +24,7 @@ from ..core.types import Floats, PathLike
 from ..detection.candidate import Candidate, blackbody_flux, make_candidate
 from ..detection.diagnostics import detection_warnings
 from ..detection.noise_choice import NOISE_SOURCES
-from ..detection.selection import Request, select
+from ..detection.selection import SearchRequest, select_data
 from ..detection.subtraction import IterativeSubtraction, Peak
 from ..detection.templates import typical_temperature
 from ..optics.planet import Planet
@@ -284,7 +284,7 @@ class _UserInput:
         distance: The star's distance in m; NaN if it is not known.
     """
 
-    request: Request
+    request: SearchRequest
     scenario: Scenario | None = None
     distance: float = math.nan
 
@@ -331,7 +331,7 @@ def _user_input(
     """Work out what the scenario `argument` of `detect` says about the search of the `data`."""
     if noise not in (None, *NOISE_SOURCES):
         raise InputError(f"noise = {noise!r}: wanted {', '.join(NOISE_SOURCES)}")
-    request = Request(
+    request = SearchRequest(
         noise=noise, setup=None, planet=None, annulus=(None, None), seed=seed, progress=progress
     )
     scenario = _scenario_of(data, argument)
@@ -411,8 +411,8 @@ def detect(
     user_input = _user_input(data, scenario, noise, seed, progress)
 
     frames = data._frames
-    selection, left_out = select(frames, user_input.request)
-    search = selection.finder
+    selection, left_out = select_data(frames, user_input.request)
+    search = selection.search
     subtraction = IterativeSubtraction(search, selection.data, threshold)
     warnings = (
         *frames.notes,

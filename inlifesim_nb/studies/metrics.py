@@ -18,7 +18,7 @@ import numpy as np
 from ..core.checks import InputError
 from ..core.chunks import Execution
 from ..forecast.planet import PlanetForecast, forecast_bin, forecast_waveband
-from ..forecast.refusals import chosen_filter
+from ..forecast.refusals import resolve_filter
 from ..forecast.threshold import reaches_threshold
 from ..forecast.validity import forecast_warnings
 from ..noise.smearing import automatic_exposures
@@ -293,8 +293,8 @@ class YieldMetric(Metric[YieldMeasurement]):
 
         targets = mission_targets(self.catalogue, scenario, self.criterion)
         for key in keys:
-            if key in targets.idle:
-                raise InputError(f"{key} has no effect on the yield: {targets.idle[key]}")
+            if key in targets.unused_keys:
+                raise InputError(f"{key} has no effect on the yield: {targets.unused_keys[key]}")
         if targets.universes < 2:
             raise InputError(
                 f"{self.catalogue.sheet.origin} has only one universe, so a plan cannot be scored "
@@ -310,22 +310,22 @@ class YieldMetric(Metric[YieldMeasurement]):
     def measure(self, scenario: Scenario, all_warnings: bool = True) -> YieldMeasurement:
         """Plan and score one mission. Its warnings are cheap beside that, and always complete."""
         from inlifesim_nb.yields.planning import (
-            campaign_warnings,
             mission_targets,
             one_rotation,
-            run_campaign,
+            plan_mission,
+            plan_warnings,
         )
 
         setup = one_rotation(scenario)
         targets = mission_targets(self.catalogue, scenario, self.criterion)
         execution = Execution(progress=False)
-        plan = run_campaign(setup, targets, self.criterion, execution, all_classes=False)
+        plan = plan_mission(setup, targets, self.criterion, execution, all_classes=False)
         yields = plan.yields(plan.rows)
         unseen_universes = targets.universes // 2
         return YieldMeasurement(
             value=yields["exact"]["mean"],
             error=yields["exact"]["std"] / unseen_universes**0.5,
-            warnings=tuple(campaign_warnings(plan)),
+            warnings=tuple(plan_warnings(plan)),
             yields=yields,
             unseen_universes=unseen_universes,
             ceiling=plan.ceiling,
@@ -353,7 +353,7 @@ def choose_metric(
             raise InputError("objective and columns have no effect without a catalogue")
         return SignificanceMetric(
             waveband=bool(waveband),
-            filter=chosen_filter(filter, waveband, search),
+            filter=resolve_filter(filter, waveband, search),
             search=bool(search),
         )
     if search:

@@ -28,21 +28,21 @@ from inlifesim_nb.yields.classes import (
     CLASSES,
     EXACT,
     GAUSSIAN,
-    NOISES,
+    NOISE_LABELS,
     PHOTON,
     SPECTRAL_TYPES,
     Objective,
     PlanetClass,
     Yields,
-    by_label,
+    label_yields,
 )
 from ..yields.mission_plan import MissionPlan
 from inlifesim_nb.yields.planning import (
     DetectionCriterion,
-    campaign_warnings,
     mission_targets,
     one_rotation,
-    run_campaign,
+    plan_mission,
+    plan_warnings,
 )
 from ..yields.reading import reading_facts
 from ..yields.targets import Targets
@@ -203,7 +203,7 @@ class Mission(Result):
     @property
     def detected(self) -> dict[str, Booleans]:
         """For each noise, whether its plan detects the planet in each row of the catalogue."""
-        return dict(zip(NOISES, self._plan.detected.copy(), strict=True))
+        return dict(zip(NOISE_LABELS, self._plan.detected.copy(), strict=True))
 
     def visit(self, row: int) -> Scenario:
         """Return the scenario of the visit in a `row` of the plan, counted from 0.
@@ -285,7 +285,7 @@ class Mission(Result):
         planned = self.scenario.mission.duration
         unit = _unit_for(planned)
         durations = (curve["duration_s"] * u.s).to_value(unit)
-        missions.against_time(ax, durations, str(unit), by_label(curve), planned.to_value(unit))
+        missions.against_time(ax, durations, str(unit), label_yields(curve), planned.to_value(unit))
         ax.set_title(title)
 
     def _yields_by_group(self) -> dict[str, Yields]:
@@ -338,7 +338,7 @@ class Mission(Result):
         ]
         return Report(
             title=detection_title(self.threshold, self.filter),
-            header=("", *NOISES.values()),
+            header=("", *NOISE_LABELS.values()),
             rows=self._report_rows(),
             facts=facts,
         )
@@ -367,7 +367,7 @@ def _yields_by_type(plan: MissionPlan) -> dict[str, Yields]:
 
 def _mission_warnings(plan: MissionPlan, wanted: _WantedYield | None) -> tuple[str, ...]:
     """Return the warnings of a `plan`, led by one if no duration gives the `wanted` yield."""
-    notes = tuple(campaign_warnings(plan))
+    notes = tuple(plan_warnings(plan))
     if wanted is None:
         return notes
     planets, probability = wanted
@@ -440,7 +440,7 @@ def mission(
 
     stars = _list_stars(targets, opened)
     del opened  # it can be large
-    plan = run_campaign(setup, targets, criterion, execution)
+    plan = plan_mission(setup, targets, criterion, execution)
     result = Mission(
         scenario=scenario,
         objective=criterion.objective.name,

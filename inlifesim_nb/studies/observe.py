@@ -20,7 +20,8 @@ from ..detection.frames import flatten_channels
 from ..detection.instrument import ScenarioInstrument
 from ..forecast.experiment import MOST_COUNTS, experiment_of
 from ..forecast.validity import simulation_warnings
-from ..io.nifits import Frames, read_nifits, write_nifits
+from ..io.frames import Frames
+from ..io.nifits import read_nifits, write_nifits
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from ..simulation.timeseries import observed_counts
 
@@ -51,7 +52,7 @@ class Dataset(Result):
     def load(cls, path: PathLike, *, phase_sign: str | None = None) -> Self:
         """Read a NIFITS file. `phase_sign` is "plus" or "minus", if its version does not tell."""
         frames = read_nifits(path, phase_sign)
-        extras = frames.own or {}  # what this package adds to the standard
+        extras = frames.package_data or {}  # what this package adds to the standard
         version = extras.get("format_version", FORMAT_VERSION)
         if version > FORMAT_VERSION:
             raise InputError(f"{path}: format version {version} needs a newer inlifesim_nb")
@@ -113,7 +114,7 @@ class Dataset(Result):
         if file.suffix.lower() not in _NIFITS_SUFFIXES:
             super().save(path, progress=progress)
             return
-        extras = self._frames.own
+        extras = self._frames.package_data
         if self.scenario and extras is not None:
             extras = {
                 **extras,
@@ -123,7 +124,7 @@ class Dataset(Result):
                 "warnings": self.warnings,
             }
         with replacing(file) as temporary:
-            write_nifits(replace(self._frames, own=extras), Path(temporary))
+            write_nifits(replace(self._frames, package_data=extras), Path(temporary))
 
     def _summary(self) -> dict[str, Any]:
         exposures, bins, pairs = self._frames.differential.shape

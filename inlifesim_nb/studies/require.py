@@ -35,7 +35,7 @@ from inlifesim_nb.studies.solver import (
     solve_by_scan,
     solve_by_walk,
 )
-from ..yields.classes import Objective, Yields, by_label, stack_yields
+from ..yields.classes import Objective, Yields, label_yields, stack_yields
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -334,7 +334,7 @@ class YieldRequirement(_RequirementResult, YieldResult):
         from inlifesim_nb.plots import missions
 
         values = np.array(list(self._measurements))
-        missions.against_key(ax, self.key, self.unit, values, by_label(self._tried_yields()))
+        missions.against_key(ax, self.key, self.unit, values, label_yields(self._tried_yields()))
         self._mark_value(ax, self.yields["exact"]["mean"], digits=3)
 
     def _report(self) -> Report:

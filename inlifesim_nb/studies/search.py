@@ -23,7 +23,7 @@ from inlifesim_nb.detection.search_forecast import (
     detection_limit,
     forecast_search,
 )
-from ..forecast.refusals import chosen_filter
+from ..forecast.refusals import resolve_filter
 from ..scenario.model import Scenario, ScenarioLike, setup_of
 from .reporting import WHITENING_CAVEAT, format_probability
 
@@ -189,7 +189,7 @@ def search(
         7.2 σ becomes 5.8 σ
     """
     threshold = check_number("threshold", threshold, 0.01, 1000)
-    filter = chosen_filter(filter, waveband, is_search=True)
+    filter = resolve_filter(filter, waveband, is_search=True)
     scenario = Scenario.load(scenario)
     seed = check_seed(seed)
     forecast = forecast_search(setup_of(scenario), bool(waveband), filter, seed)

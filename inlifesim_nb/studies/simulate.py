@@ -22,9 +22,10 @@ from ..core.types import Floats, PathLike
 from ..forecast.experiment import MOST_COUNTS, experiment_of
 from ..forecast.planet import PlanetForecast, forecast_bin, forecast_waveband
 from ..forecast.validity import forecast_warnings
-from ..noise.broadband import FILTERS
+from ..noise.linear_filter import FILTERS
 from ..scenario.model import Scenario, ScenarioLike, setup_of
-from ..simulation.timeseries import Experiment, simulate_chunk
+from ..simulation.experiment import Experiment, SimulationTask
+from ..simulation.timeseries import simulate_chunk
 from ..stats.generalised_chi2 import EstimatedChi2
 from ..stats.qq import QQFit, qq_fit
 
@@ -300,9 +301,9 @@ def _draw_observations(
     chunk_size = 2 * max(1, _COST_PER_CHUNK // cost)  # observations are drawn in pairs
     outputs: dict[str, Floats] = {}
 
-    def make_task(index: int) -> tuple[Experiment, int, int, int]:
+    def make_task(index: int) -> SimulationTask:
         remaining = draws - index * chunk_size
-        return experiment, seed, index, min(chunk_size, remaining)
+        return SimulationTask(experiment, seed, index, draws=min(chunk_size, remaining))
 
     def merge(index: int, chunk: Chunk) -> None:
         for name, values in chunk.items():

@@ -15,9 +15,9 @@ import numpy as np
 from scipy import optimize
 
 from ..core.checks import InputError
-from ..io.text import parse_quantity
+from ..io.units import parse_quantity
 from ..noise.process import is_papers_case
-from ..scenario.keys import KEYS, Entry, rule_of
+from ..scenario.keys import KEYS, ListEntry, rule_of
 from ..scenario.model import Scenario, setup_of, value_of
 from .metrics import MeasurementType, Metric
 from .scan import Bracket, Estimate, ParameterRange, Scan
@@ -62,7 +62,7 @@ def parameter_range(scenario: Scenario, key: str, is_best_filter: bool = True) -
             improve its weights, so that the noise's keys are not monotonic.
     """
     value = value_of(scenario, key)
-    entry = Entry.named(key)
+    entry = ListEntry.named(key)
     rule = entry.rule if entry else rule_of(KEYS[key])
     if rule is None or not rule.spans:
         raise _not_a_number(key)

@@ -19,7 +19,7 @@ from ..core.checks import InputError, check_number, warn
 from ..core.console import progress_bar
 from ..core.result import Report, Result, make_table
 from ..core.types import Floats
-from ..io.text import parse_quantity
+from ..io.units import parse_quantity
 from ..scenario.model import Scenario, ScenarioLike, value_of
 from ..scenario.values import with_unit
 from inlifesim_nb.studies.metrics import (
@@ -31,7 +31,7 @@ from inlifesim_nb.studies.metrics import (
     choose_metric,
 )
 from .reporting import YieldResult, yield_columns
-from ..yields.classes import NOISES, Objective, by_label, stack_yields
+from ..yields.classes import NOISE_LABELS, Objective, label_yields, stack_yields
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -292,11 +292,11 @@ class YieldSweep(_SweepResult, YieldResult):
             figures.against_two_keys(ax, self.axes, self.units, mean, no_target, label)
             return
         (key,) = keys
-        missions.against_key(ax, key, self.units[key], self.axes[key], by_label(self.yields))
+        missions.against_key(ax, key, self.units[key], self.axes[key], label_yields(self.yields))
 
     def _report(self) -> Report:
         cells = {}
-        for noise, heading in NOISES.items():
+        for noise, heading in NOISE_LABELS.items():
             means = self.yields[noise]["mean"].flat
             scatters = self.yields[noise]["std"].flat
             cells[heading] = [

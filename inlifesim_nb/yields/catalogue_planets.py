@@ -16,7 +16,7 @@ from ..core.checks import InputError
 from ..core.constants import AU, EARTH_RADIUS
 from ..core.types import Booleans, Floats, Indices
 from ..forecast.planet_batch import PlanetBatch
-from ..forecast.refusals import outshines
+from ..forecast.refusals import brighter_than_star_error
 from ..io.catalogue import Catalogue
 from ..optics.habitable import habitable_zone
 from ..optics.planet import Earth, Tabulated, equilibrium_temperature
@@ -178,7 +178,7 @@ def check_typical_contrast(catalogue: Catalogue, contrast: Floats, setup: Setup)
     else:
         is_scenario_at_fault = not any(has_column)
     if is_scenario_at_fault:
-        raise outshines(setup, typical)
+        raise brighter_than_star_error(setup, typical)
 
     suspects = [
         f"{catalogue.name(role)} as {role} in {catalogue.matches[role].unit}"

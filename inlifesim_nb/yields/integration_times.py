@@ -26,7 +26,7 @@ from ..noise.filter_variance import TermSpectra
 from ..noise.process import make_process
 from ..noise.spectra import Perturbation, PowerLaw, Sampling
 from ..optics.sources import Star
-from ..scenario.keys import MOST_ROTATIONS
+from ..scenario.sections import MOST_ROTATIONS
 from ..scenario.setup import MOST_EXPOSURES, Setup
 from ..stats.generalised_chi2 import GeneralisedChi2
 from ..stats.saddlepoint import products_significance
@@ -37,7 +37,7 @@ from inlifesim_nb.yields.batch import (
     exposures_of,
     planet_batches,
 )
-from .classes import EXACT, GAUSSIAN, NOISES, PHOTON
+from .classes import EXACT, GAUSSIAN, NOISE_LABELS, PHOTON
 
 # %% ../../nbs/6_missions/04_integration_times.ipynb #c6e6ee8c
 ROTATION_GRID = (1, 2, 4, 8, 16, 64, 256)  # the visits at which a planet is worked out
@@ -285,7 +285,7 @@ def integration_times(
 
     If photon noise alone hides a planet in the `longest_visit`, its other two times are infinite.
     """
-    shape = (len(NOISES), len(planets))
+    shape = (len(NOISE_LABELS), len(planets))
     times = IntegrationTimes(rotations=np.full(shape, np.inf), slope=np.full(shape, _ROOT_SLOPE))
     noise_model, _ = next(planet_batches(setup, planets.separation))
     evaluator = noise_model.batch_evaluator(settings.is_compiled)

@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from ..core.types import Booleans, Floats, Indices
-from ..scenario.keys import MOST_ROTATIONS
-from .allocation import Options, time_of_detection
+from ..scenario.sections import MOST_ROTATIONS
+from .allocation import VisitOptions, time_of_detection
 from .batch import RunSettings
-from .classes import EXACT, NOISES, Yields, count_yields, stack_yields
+from .classes import EXACT, NOISE_LABELS, Yields, count_yields, stack_yields
 from .targets import Targets
 
 # %% ../../nbs/internals/yields/mission_plan.ipynb #cccf319e
@@ -45,7 +45,7 @@ class MissionPlan:
     rows: Indices
     needed: Floats
     smoothing: float
-    options: list[Options]
+    options: list[VisitOptions]
     rotations: Indices
     detected: Booleans
     overturned: int
@@ -128,7 +128,7 @@ class MissionPlan:
         completing = first_of_universe[has_enough] + planets - 1
 
         durations = {}
-        for noise, caught_at in zip(NOISES, self.caught_at, strict=True):
+        for noise, caught_at in zip(NOISE_LABELS, self.caught_at, strict=True):
             order = np.lexsort([caught_at, universe])
             by_universe = np.full(np.count_nonzero(self.is_unseen), np.inf)
             by_universe[: completing.size] = caught_at[order[completing]]

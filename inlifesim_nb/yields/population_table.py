@@ -118,4 +118,4 @@ def planets_per_star(
         spectral_type=star_list.hosts.spectral_type[planets.star],
     )
     systems = universes * len(star_list.stars)
-    return {name: float(PlanetClass(name).holds(traits).sum() / systems) for name in CLASSES}
+    return {name: float(PlanetClass(name).contains(traits).sum() / systems) for name in CLASSES}

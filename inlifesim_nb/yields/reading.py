@@ -39,34 +39,34 @@ _IGNORED_KEYS = {  # for each study: how the keys start that it never uses, and 
 }
 
 
-def _idle_keys(
+def _unused_keys(
     derived: Collection[str], supplied: Collection[str], setup: Setup, study: str
 ) -> dict[str, str]:
     """Return the keys that a "survey" or a "mission" does not use, each with the reason.
 
     `derived` lists the roles that come from other columns, and `supplied` those from the scenario.
     """
-    idle = {
+    unused_keys = {
         key: f"{role} comes from the catalogue"
         for role, key in _KEY_OF_ROLE.items()
         if role not in supplied
     }
     if "planet_temperature" not in derived:
-        idle["planet.albedo"] = "every planet has its temperature"
+        unused_keys["planet.albedo"] = "every planet has its temperature"
     elif setup.albedo is not None:  # planet.spectrum is what asks for equilibrium temperatures
-        del idle["planet.spectrum"]
+        del unused_keys["planet.spectrum"]
     if setup.is_contrast and "planet_temperature" in supplied:  # the star sets the planet's flux
-        del idle["star.radius"]
-        del idle["star.temperature"]
+        del unused_keys["star.radius"]
+        del unused_keys["star.temperature"]
 
     for key in ("band.wavelength", "band.width", "array.pair"):
-        idle[key] = "it uses all bins and pairs"
+        unused_keys[key] = "it uses all bins and pairs"
     if setup.is_exposure_automatic:  # such an exposure has to suit the band as well
-        del idle["band.wavelength"]
+        del unused_keys["band.wavelength"]
 
     for start, reason in _IGNORED_KEYS[study].items():
-        idle |= {key: reason for key in KEYS if key.startswith(start)}
-    return idle
+        unused_keys |= {key: reason for key in KEYS if key.startswith(start)}
+    return unused_keys
 
 # %% ../../nbs/internals/yields/reading.ipynb #dc36735a
 def describe_reading(
@@ -100,12 +100,12 @@ class CatalogueAccount:
 
     Attributes:
         reading: Which column became what, what was derived, and what the scenario supplied.
-        idle: The scenario's keys that have no effect, each with the reason.
+        unused_keys: The scenario's keys that have no effect, each with the reason.
         warnings: What may have been misread, was assumed, or was set to no effect.
     """
 
     reading: dict[str, Any]
-    idle: dict[str, str]
+    unused_keys: dict[str, str]
     warnings: tuple[str, ...]
 
 
@@ -156,7 +156,7 @@ def account_for_targets(
         for role, key in _KEY_OF_ROLE.items()
         if role not in catalogue.numbers and role not in derived
     }
-    idle = _idle_keys(derived, supplied, setup, study)
+    unused_keys = _unused_keys(derived, supplied, setup, study)
 
     warnings = list(catalogue.warnings)
     if equilibrium_rows and setup.albedo is None:
@@ -166,10 +166,12 @@ def account_for_targets(
         )
     warnings += _missing_column_warnings(catalogue, supplied)
     for key in changed:
-        if key in idle:
-            warnings.append(f"{key} has no effect in this {study}: {idle[key]}")
+        if key in unused_keys:
+            warnings.append(f"{key} has no effect in this {study}: {unused_keys[key]}")
     return CatalogueAccount(
-        reading=describe_reading(catalogue, derived, supplied), idle=idle, warnings=tuple(warnings)
+        reading=describe_reading(catalogue, derived, supplied),
+        unused_keys=unused_keys,
+        warnings=tuple(warnings),
     )
 
 # %% ../../nbs/internals/yields/reading.ipynb #ee5a541e

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 from ..core.checks import InputError
 from ..core.types import Booleans, Floats, Indices
 from ..io.catalogue import Catalogue
-from ..io.text import parse_unit
-from ..scenario.keys import KEYS, Span, rule_of
+from ..io.units import parse_unit
+from ..scenario.keys import KEYS, rule_of
+from ..scenario.rules import Span
 
 # %% ../../nbs/internals/yields/row_checks.ipynb #0cc31b56
 def _span_of(key: str, index: int = 0) -> Span:

@@ -15,7 +15,7 @@ from inlifesim_nb.detection.blackbody import fit_blackbody
 from inlifesim_nb.detection.extraction import fit_planets
 from inlifesim_nb.detection.frames import without_blanks
 from inlifesim_nb.detection.geometry import on_sky
-from inlifesim_nb.detection.selection import Request, select
+from inlifesim_nb.detection.selection import SearchRequest, select_data
 from inlifesim_nb.scenario.model import setup_of
 
 SHORT = il.Scenario(
@@ -60,7 +60,7 @@ def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
     position = on_sky(setup.planet.separation, setup.planet.position_angle)
     flux = setup.planet.flux(setup.waveband)
     gaps = np.random.default_rng(0).choice(576, missing)
-    request = Request(noise, setup, setup.planet, setup.annulus, seed=0, progress=False)
+    request = SearchRequest(noise, setup, setup.planet, setup.annulus, seed=0, progress=False)
 
     count = 200
     pulls = []
@@ -70,8 +70,8 @@ def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
         frames = il.observe(scenario, seed=seed)._frames
         frames.differential[gaps] = np.nan
         if seed == 0 or noise == "data":
-            selection, _ = select(frames, request)
-            search = selection.finder
+            selection, _ = select_data(frames, request)
+            search = selection.search
             significance = search.noise.significance(search.template(position))
         data = frames.differential[selection.usable.is_kept, :, 0]
         (fit,) = fit_planets(search, data, [position + MAS])

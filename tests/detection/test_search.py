@@ -127,7 +127,7 @@ def test_false_alarms_come_at_the_stated_rate(changes, waveband):
             position, statistic = refine_peak(search, series.T, start)
             peaks[-1] = search.noise.significance(search.template(position), False)(statistic)
     for rate in (0.1, 0.01):
-        needed = search.needed(-special.ndtri(rate))
+        needed = search.trials_needed(-special.ndtri(rate))
         error = math.hypot(math.sqrt(rate / count), rate * needed.error / needed.number)
         assert np.mean(np.array(peaks) > needed.local) == approx(rate, abs=3.5 * error)
 

@@ -171,15 +171,17 @@ def test_the_files_own_geometry_is_used(saved, options, noise):
 def test_false_alarms_without_a_rigid_rotation(saved):
     """The highest peak's false-alarm rate is uniform from 0 to 1, if the trials are right."""
     from inlifesim_nb.detection.extraction import refine_peak
-    from inlifesim_nb.detection.selection import Request, select
+    from inlifesim_nb.detection.selection import SearchRequest, select_data
 
     frames = il.Dataset.load(saved(foreign(np.linspace(0, 3, 40), squash=0.6)))._frames
-    finder = select(frames, Request(None, None, None, (None, 50 * MAS), 0, False))[0].finder
+    search = select_data(frames, SearchRequest(None, None, None, (None, 50 * MAS), 0, False))[
+        0
+    ].search
     noise = np.random.default_rng(0).normal(0, 0.02, (3000, 40, 3))
-    maps = finder.maps.of_data(finder.noise.weigh(noise))
-    level = finder.needed(stats.norm.isf(0.05))
+    maps = search.maps.of_data(search.noise.weigh(noise))
+    level = search.trials_needed(stats.norm.isf(0.05))
     high = np.flatnonzero(maps.max(axis=(1, 2)) > 0.9 * level.local)
-    tops = [refine_peak(finder, noise[i], finder.highest_peak(maps[i]))[1] for i in high]
+    tops = [refine_peak(search, noise[i], search.highest_peak(maps[i]))[1] for i in high]
     error = np.hypot(np.sqrt(0.05 / 3000), 0.05 * level.error / level.number)
     assert np.sum(np.array(tops) > level.local) / 3000 == approx(0.05, abs=3.5 * error)
 

@@ -27,7 +27,7 @@ LINE = {"perturbations.phase.lines": [{"frequency": "30 uHz", "rms": "0.3 nm"}]}
 def both_routes(planets, changes, monkeypatch, **options):
     tables = []
     for fewest in (0, math.inf):
-        monkeypatch.setattr("inlifesim_nb.studies.survey.FEWEST_FOR_THE_KERNEL", fewest)
+        monkeypatch.setattr("inlifesim_nb.studies.survey.FEWEST_ROWS_TO_COMPILE", fewest)
         tables.append(il.survey(planets, changes, progress=False, **options).to_table())
     return tables
 
@@ -111,7 +111,7 @@ def test_the_bounds_on_the_sizes_hold(layout, rotations, exposures, slope, below
     observed = forecast_waveband(setup_of(il.Scenario(changes)))
     noise_model, law = observed.noise_model, observed.exact_significance().null_distribution
     levels = noise_model.levels(np.array([10**dust]))[0]
-    sizes = noise_model.pairs.sizes(
+    sizes = noise_model.independent_pairs.sizes(
         observed.matched_filters.correlated.harmonics[0], levels, noise_model.process
     )
     fourth = law.multiplicities @ law.eigenvalues**4 / 2

@@ -267,7 +267,7 @@ def test_the_keys_of_the_baseline():
     ],
 )
 def test_bad_requests_are_refused_before_the_work(changes, options, cause, planets, monkeypatch):
-    monkeypatch.delattr("inlifesim_nb.studies.mission.run_campaign")
+    monkeypatch.delattr("inlifesim_nb.studies.mission.plan_mission")
     with pytest.raises(il.InputError, match=cause):
         il.mission(planets, SHORT_MISSION.replace(changes), **options)
 

@@ -30,7 +30,7 @@ from inlifesim_nb.io.table.layout import (
 )
 from .numbers import find_decimal_mark, read_number
 from .sheet import Sheet
-from ..text import is_unit, parse_scale
+from ..units import is_unit, parse_scale
 
 # %% ../../../nbs/internals/io/table/cells.ipynb #5b4bb637
 _INTEGER = re.compile(r"[+-]?\d{1,18}")  # 18 digits always fit into 64 bits

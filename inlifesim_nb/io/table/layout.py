@@ -18,7 +18,7 @@ from ...core.checks import InputError
 from ..decoding import TextFile
 from .labels import split_label
 from .numbers import MISSING, is_number
-from ..text import is_unit
+from ..units import is_unit
 
 # %% ../../../nbs/internals/io/table/layout.ipynb #3f9a363a
 COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|//|!)')  # but not a spreadsheet's #VALUE!

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable
 
 from ...core.checks import InputError
-from ..text import NUMBER
+from ..units import NUMBER
 
 # %% ../../../nbs/internals/io/table/numbers.ipynb #4688abbf
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "...", "?", "—"})

@@ -19,7 +19,7 @@ from ...core.checks import InputError, suggest
 from ...core.types import Floats, Indices
 from .labels import normalised, split_label
 from .numbers import read_number
-from ..text import is_unit
+from ..units import is_unit
 
 # %% ../../../nbs/internals/io/table/sheet.ipynb #2d38d12c
 def _unit_in_description(description: str) -> str:

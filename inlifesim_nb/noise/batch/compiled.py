@@ -53,9 +53,9 @@ def noise_arrays(noise: BackgroundNoise) -> NoiseArrays:
 
     def uniform(array: Any) -> Any:
         """Return a view of one type, since numba would compile again for each other one."""
-        view = np.ascontiguousarray(array).view()
-        view.flags.writeable = False
-        return view
+        uniform_array = np.ascontiguousarray(array).view()
+        uniform_array.flags.writeable = False
+        return uniform_array
 
     coupling = noise.spectra.coupling
     return NoiseArrays(
