@@ -180,7 +180,9 @@ class ScenarioCovariance(StationaryCovariance):
         form = self.noise_model.quadratic_form(filter, self.zodi)
         shot = self._shot_under(filter)
         if is_precise:
-            distribution = EstimatedChi2.precise(null_distribution_rounds(form, shot, CAREFUL))
+            distribution = EstimatedChi2.first_precise(
+                null_distribution_rounds(form, shot, CAREFUL)
+            )
         else:
             distribution = next(null_distribution_rounds(form, shot, QUICK))
         deviation = math.sqrt(distribution.variance)

@@ -25,7 +25,7 @@ from inlifesim_nb.distribution.eigenspectrum import (
 )
 from .form import KIND_COUNT, QuadraticForm
 from ..noise.continuous.tones import Synthesiser
-from ..stats.lanczos import Eigenvalues, estimates, quadrature, random_signs
+from ..stats.lanczos import Eigenvalues, eigenvalue_rounds, quadrature, random_signs
 
 # %% ../../nbs/8_numerics/2_continuous_time/05_eigenvalues_by_iteration.ipynb #db1a141c
 def _side_by_side(pieces: list[Singles]) -> Singles:
@@ -255,7 +255,7 @@ class _GridProblem:
         known_sum = 2.0 if self.form.is_symmetric else 1.0  # unit variance: Σ γ² = 2, or Σ s² = 1
         matrix_error = max(self.grid.relative_error, tolerance.neglected_share)
         size = self.matrix.columns.size
-        for estimate in estimates(
+        for estimate in eigenvalue_rounds(
             self.matrix, size, self.power, known_sum, matrix_error, tolerance.start_vectors
         ):
             yield replace(estimate, values=self.form.values_from(estimate.values) * self.deviation)

@@ -105,4 +105,4 @@ def null_distribution(
         is_conjugate: Whether only δφ and δa δφ have coefficients.
     """
     form = QuadraticForm.of_filter(gradient, hessian, weights, process, is_conjugate)
-    return EstimatedChi2.precise(null_distribution_rounds(form, shot_variance))
+    return EstimatedChi2.first_precise(null_distribution_rounds(form, shot_variance))

@@ -159,7 +159,7 @@ class NoiseModel:
         """Return the exact distribution of one `planet`'s filter output without the planet."""
         form = self.quadratic_form(filters.harmonics[planet], zodi)
         rounds = null_distribution_rounds(form, float(filters.variances.shot[planet]))
-        return EstimatedChi2.precise(rounds, float(filters.signal[planet]))
+        return EstimatedChi2.first_precise(rounds, float(filters.signal[planet]))
 
     @property
     def route(self) -> Route:

@@ -346,7 +346,7 @@ class EstimatedChi2(GeneralisedChi2):
         return self.significance_error(x) <= _SIGNIFICANCE_TOLERANCE * max(self.significance(x), 1)
 
     @classmethod
-    def precise(cls, rounds: Iterable[Self], x: float = 0) -> Self:
+    def first_precise(cls, rounds: Iterable[Self], x: float = 0) -> Self:
         """Return the first of ever better `rounds` that is precise at `x`, or else the last."""
         for distribution in rounds:
             if distribution.is_precise(x):

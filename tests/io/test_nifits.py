@@ -138,7 +138,9 @@ def test_what_we_write_reads_back_whole(tmp_path, waveband):
     again = il.Dataset.load(tmp_path / "data.fits")
     assert (again.scenario, again.seed, again.to_dict()) == (data.scenario, 2**70, data.to_dict())
     for name, values in vars(data._frames).items():
-        assert name in ("origin", "own") or np.array_equal(values, getattr(again._frames, name))
+        assert name in ("origin", "package_data") or np.array_equal(
+            values, getattr(again._frames, name)
+        )
     with pytest.raises(il.InputError, match="it is NIFITS"):
         il.load_result(tmp_path / "data.fits")
 
