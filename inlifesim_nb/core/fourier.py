@@ -46,7 +46,7 @@ def to_series(harmonics: Complexes, per_rotation: int) -> Floats:
 def fast_length(least: int) -> int:
     """Return a length of at least `least` that suits an FFT.
 
-    SciPy has such a function, but importing it would take longer than a budget.
+    SciPy has such a function, but importing it would take longer than a whole `budget()`.
     """
     return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27))
 

@@ -46,7 +46,8 @@ def inverse(matrix: Floats, cutoff: float | None = None) -> Floats:
     """Invert each matrix along the last two axes.
 
     A row with zero on the diagonal, such as a channel without variance, gets no weight. With a
-    `cutoff`, neither do the directions whose singular value is below that share of the largest.
+    `cutoff`, neither do the directions whose singular value is below that share of the largest,
+    once the matrix is scaled to a unit diagonal.
     """
     deviation = np.sqrt(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)))
     scale = np.divide(1, deviation, out=np.zeros_like(deviation), where=deviation > 0)

@@ -46,7 +46,7 @@ _PARTS_PER_CELL = 9
 _DEEPEST = 40  # σ; beyond, a factor of two in the trials moves a significance by under 0.02
 _DEPTH_STEP = 0.02  # in the logarithm; local significances that are closer share their draws
 _GAUSSIAN_WITHIN = 0.002  # of the level; such tails move the trials by about 1 %
-_HIGHEST_COUNTED = 6  # an S/N that noise reaches too rarely for plain counting to be worth a try
+_HIGHEST_COUNTED = 6  # σ; noise reaches more too rarely for plain counting to be worth a try
 _DEEPER = 1.05  # the ratio of two significances between which the tail's slope is taken
 _UNSETTLED_ERROR = 0.1  # of the trials; draws that scatter more had the wrong levels
 _LEAST_GLOBAL = 2  # σ; below, the trials need not be precise
@@ -71,7 +71,7 @@ class AnnulusSearch:
     noise: DataCovariance
     seed: int = 0
     progress: bool = False
-    _trials_by_depth: dict[float, Trials] = field(default_factory=dict, init=False)
+    _trials_by_local: dict[float, Trials] = field(default_factory=dict, init=False)
 
     @cached_property
     def maps(self) -> FilterMaps:
@@ -95,7 +95,7 @@ class AnnulusSearch:
         columns = [np.interp(np.log(radii), np.log(solved_radii), x) for x in np.transpose(rows)]
         return np.transpose(columns)
 
-    def _levels(self, local: float) -> Floats:
+    def _snr_levels(self, local: float) -> Floats:
         """Return the S/N that has this `local` significance on each ring."""
         table = self._significance_table
         return np.array([np.interp(local, row, _TABULATED_STATISTICS) for row in table])
@@ -148,7 +148,7 @@ class AnnulusSearch:
         """Whether products of perturbations change the levels for this `local` significance."""
         if not self.noise.has_products:
             return False
-        excess = np.average(np.abs(self._levels(local) / local - 1), weights=self.maps.area)
+        excess = np.average(np.abs(self._snr_levels(local) / local - 1), weights=self.maps.area)
         return bool(excess > _GAUSSIAN_WITHIN)
 
     def _gaussian_level(self, local: float) -> float:
@@ -160,7 +160,7 @@ class AnnulusSearch:
         if math.isinf(freedom):
             return local
         # A false alarm comes with a variance that was estimated too low, all over the map.
-        statistic = float(self._levels(local)[typical_ring])
+        statistic = float(self._snr_levels(local)[typical_ring])
         return statistic / math.sqrt(1 + statistic**2 / freedom)
 
     def _gaussian_trials(self, local: float) -> Trials:
@@ -178,7 +178,7 @@ class AnnulusSearch:
     def _heavy_tailed_trials(self, local: float) -> Trials:
         """Return the trials at this `local` significance, with the products drawn in time."""
         area = self.maps.area
-        levels = self._levels(local)
+        levels = self._snr_levels(local)
         draw_batch = partial(self._draw_batch, levels=levels, with_products=True)
         rng = chunk_generator(self.seed)
         if local < _HIGHEST_COUNTED:
@@ -187,7 +187,7 @@ class AnnulusSearch:
                 return counted
 
         # A Gaussian tail has the steepness z². A heavy tail's level grows faster than z does.
-        level_growth = np.average(np.log(self._levels(_DEEPER * local) / levels), weights=area)
+        level_growth = np.average(np.log(self._snr_levels(_DEEPER * local) / levels), weights=area)
         steepness = local**2 * math.log(_DEEPER) / float(level_growth)
         draw_batch = partial(draw_batch, sweeps=SWEEPS)
         trials = trials_by_conditioning(local, draw_batch, area, levels, steepness, rng)
@@ -196,7 +196,8 @@ class AnnulusSearch:
             return trials
 
         # The tails differ around a ring, as a strong drift makes them, so our levels are off.
-        # Gaussian noise with as steep a tail has peaks as sharp, and they bunch less.
+        # Gaussian noise with as steep a tail has equally sharp peaks that cluster less, so its
+        # trials are an upper limit.
         levels = np.full(area.size, math.sqrt(steepness))
         draw_batch = partial(self._draw_batch, levels=levels)
         upper_limit = trials_by_conditioning(local, draw_batch, area, levels, steepness, rng)
@@ -206,13 +207,14 @@ class AnnulusSearch:
         """Return the number of trials at this `local` significance."""
         if local <= 0:
             return Trials(local, number=2.0, error=0.0)  # half of any map is positive
-        depth = min(math.exp(round(math.log(local) / _DEPTH_STEP) * _DEPTH_STEP), _DEEPEST)
-        if depth not in self._trials_by_depth:
-            if self._has_heavy_tails(depth):
-                self._trials_by_depth[depth] = self._heavy_tailed_trials(depth)
+        steps = round(math.log(local) / _DEPTH_STEP)
+        rounded = min(math.exp(steps * _DEPTH_STEP), _DEEPEST)
+        if rounded not in self._trials_by_local:
+            if self._has_heavy_tails(rounded):
+                self._trials_by_local[rounded] = self._heavy_tailed_trials(rounded)
             else:
-                self._trials_by_depth[depth] = self._gaussian_trials(depth)
-        return self._trials_by_depth[depth].near(local)
+                self._trials_by_local[rounded] = self._gaussian_trials(rounded)
+        return self._trials_by_local[rounded].near(local)
 
     def trials_needed(self, significance: float) -> Trials:
         """Return the trials at the local significance that makes this global `significance`."""

@@ -106,7 +106,9 @@ def block_eigenspectrum(form: QuadraticForm, process: PeriodicProcess) -> Eigens
             if not form.is_symmetric:
                 matrix = matrix.conj().T @ matrix  # its eigenvalues are the squared sizes
 
-            if block == 0:  # only this block has a linear term, and so needs its eigenvectors
+            # The linear term also repeats with each rotation, so all its modes are in block 0.
+            # Only there do we need the eigenvectors, to share it out among the eigenvalues.
+            if block == 0:
                 eigenvalues, eigenvectors = np.linalg.eigh(matrix)
                 linear_coefficients = (linear_harmonics * column_rms)[:, columns]
                 linear_variances.append(squared(linear_coefficients @ eigenvectors.conj()))
@@ -123,6 +125,7 @@ def block_eigenspectrum(form: QuadraticForm, process: PeriodicProcess) -> Eigens
             counts=np.concatenate(counts),
             relative_error=np.zeros(all_values.size),
         ),
+        # Each copy of the form has its own linear term, at the same eigenvalues.
         linear_nodes=np.tile(values_of_block_zero, (form.copies, 1)),
         linear_variances=np.hstack(linear_variances),
     )
@@ -135,7 +138,8 @@ _NEGLIGIBLE_POWER = 1e-9  # of the strongest harmonic's; at a fainter one the sh
 def largest_share(process: PeriodicProcess) -> float:
     """Return the largest share of the second-order variance that one block of modes can hold.
 
-    It holds for every filter and every pair of kinds. No single product can hold more.
+    It holds for every filter and every pair of kinds. Nor can any single product s x y of two
+    normals, which is one term of the form's `Eigenspectrum`, hold more.
     """
     per_rotation = process.sampling.per_rotation
     power = process.power.reshape(KIND_COUNT, per_rotation, -1)  # [kind, mode in block, block]
@@ -160,6 +164,7 @@ _POWER_ITERATIONS = 4  # any number gives a valid bound, and more make it tighte
 def largest_product(mixed_hessian: Floats, weights: Floats, process: PeriodicProcess) -> float:
     """Return a size in ph/s that no product of a conjugate pair exceeds under one filter.
 
+    The size is the s of a term s x y in the form's `Eigenspectrum`.
     It is infinite if there are too many exposures for a cheap bound.
 
     Args:

@@ -19,7 +19,7 @@ from inlifesim_nb.distribution.discretisation import (
     discretise_periodic,
     discretise_stationary,
     resampled_form,
-    slowest_modes,
+    slow_process_for,
 )
 from .eigenspectrum import Eigenspectrum, Tolerance
 from .form import QuadraticForm
@@ -85,7 +85,7 @@ class PeriodicRoute:
             return
 
         # Without the modes that are much faster than the filter, the blocks may be small enough.
-        slow_process = slowest_modes(form, self.process)
+        slow_process = slow_process_for(form, self.process)
         slow_form = resampled_form(form, slow_process)
         if _suits_blocks(slow_form):
             yield block_eigenspectrum(slow_form, slow_process)

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.fourier import to_series
 from ..core.matrices import principal_factor
 from ..core.types import Floats, Indices
-from .noise_model import NoiseModel
+from .noise_model import NoiseModel, detector_rates
 from .planet import PlanetForecast
 from ..noise.variance import BackgroundNoise
 from ..optics.response import Coherence
@@ -55,7 +55,7 @@ def _bin_mixing(correlation: Floats | None) -> Floats | None:
 
 def _total_sky(noise_model: NoiseModel, zodi: float) -> Coherence:
     """Return the sum of all backgrounds in each channel, with so many `zodi` of dust."""
-    levels = noise_model.levels(np.array([zodi]))[0]
+    levels = noise_model.source_levels(np.array([zodi]))[0]
     level_of = dict(zip(noise_model.leak.sources, levels, strict=True))
     flux = sum(level_of[name] * light.flux for name, light in noise_model.sky.items())
     loss = sum(level_of[name] * light.loss for name, light in noise_model.sky.items())
@@ -104,7 +104,7 @@ def experiment_of(
         combiner=combiner.reshape(-1, 2, combiner.shape[-1]),
         polarization=_static_polarization(noise_model),
         sky=_total_sky(noise_model, setup.star.zodi),
-        dark_current=setup.dark_current,
+        detector_rate=sum(detector_rates(setup).values()),
         # A shot variance times the duration is the rate of both outputs together.
         mean_leak=noise.instrumental[0] * matched_filters.duration / 2,
         gradient=gradient,

@@ -62,8 +62,8 @@ def background_derivatives(noise_model: NoiseModel) -> tuple[Floats, Floats]:
     """
     # The model's own leakage is by the independent series, which may mix the collectors.
     leak = leakage(noise_model.nuller, noise_model.sky, noise_model.wavelength)
-    levels = noise_model.levels(np.array([noise_model.setup.star.zodi]))[0]
-    levels = levels[: len(leak.sources)]  # without the dark current, which is last
+    levels = noise_model.source_levels(np.array([noise_model.setup.star.zodi]))[0]
+    levels = levels[np.isin(noise_model.leak.sources, leak.sources)]  # not the detector's counts
     gradient = np.tensordot(levels, leak.gradient[:, 0], 1)
     hessian = np.tensordot(levels, leak.hessian[:, 0], 1)
     return gradient, hessian

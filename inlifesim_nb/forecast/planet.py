@@ -56,7 +56,7 @@ class PlanetForecast:
         """
         matched_filters = self.matched_filters
         noise = self.noise_model.noise
-        levels = self.noise_model.levels(np.array([self.setup.star.zodi]))[0]
+        levels = self.noise_model.source_levels(np.array([self.setup.star.zodi]))[0]
         systematic = noise.systematic(matched_filters.signal.template)
 
         variances = {}

@@ -170,10 +170,10 @@ def _has_alike_outputs(planets: PlanetDiagnostics) -> Booleans:
 
 def _outside_message(planet: PlanetDiagnostics) -> str:
     """Return the warning for a planet that is outside the field of view in all bins."""
-    field_radius = planet.setup.nuller.field_edge(planet.wavelength).max()
+    field_edge = planet.setup.nuller.field_edge(planet.wavelength).max()
     return (
         f"no signal: the planet, at {planet.separation[0] / MAS:.4g} mas, is outside the field "
-        f"of view, whose radius is {field_radius / MAS:.4g} mas"
+        f"of view, whose radius is {field_edge / MAS:.4g} mas"
     )
 
 
@@ -393,8 +393,8 @@ def _third_order_message(planet: PlanetDiagnostics) -> str:
 def _star_fills_the_field(planets: PlanetDiagnostics) -> Booleans:
     """Whether the planets' star is larger than the field of view in any bin, shape (planets,)."""
     star = planets.setup.star
-    field_radius = planets.setup.nuller.field_radius(planets.wavelength).min()
-    return np.full(planets.separation.size, star.radius / star.distance > field_radius)
+    field_edge = planets.setup.nuller.field_edge(planets.wavelength).min()
+    return np.full(planets.separation.size, star.radius / star.distance > field_edge)
 
 
 def _is_zone_extrapolated(planets: PlanetDiagnostics) -> Booleans:

@@ -45,7 +45,7 @@ class PerturbationProcess(Protocol):
         """
 
 # %% ../../nbs/internals/noise/process.ipynb #6daa0e29
-_HARMONIC_STEP = 8  # the highest harmonic is rounded up to this, so that planets share a process
+_HARMONIC_STEP = 8  # harmonics are counted in such steps, so that planets share a process
 
 
 def is_papers_case(perturbations: Sequence[Perturbation], sampling: Sampling) -> bool:

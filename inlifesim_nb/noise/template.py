@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.caching import cached
 from ..core.fourier import squared, to_harmonics
-from ..core.fourier import to_series as to_series  # readers have copied it from here
+from ..core.fourier import to_series as to_series  # users import it from this module
 from ..core.types import Complexes, Floats
 from ..optics.arrays import Nuller
 from ..optics.response import transmission

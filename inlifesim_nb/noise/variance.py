@@ -88,7 +88,12 @@ class BackgroundNoise:
         """
         by_term = filter_variance(self.spectra, template[..., None, :]).variance
         by_series = self.coefficients**2 * by_term[..., self.term]
-        return ByOrder(*self.by_order(by_series).transpose(2, 0, 1))
+        by_order = self.by_order(by_series)
+        return ByOrder(
+            first_order=by_order[..., 0],
+            second_order=by_order[..., 1],
+            third_order=by_order[..., 2],
+        )
 
     def between_channels(self, row: int) -> Floats:
         """Return each term's covariance per unit of its power: (terms, channels, channels)."""
@@ -138,7 +143,8 @@ def _term_coefficients(leak: Leakage, variance: Floats) -> dict[int, Floats]:
             by_term[index] = leak.hessian[:, :, *kinds]
         elif len(kinds) == 3 and has_hessian[AMPLITUDE, PHASE]:
             by_term[index] = leak.hessian[:, :, AMPLITUDE, PHASE]
-            if leak.unevenness[AMPLITUDE]:  # two factors of this kind replace one of amplitude
+            # The third order borrows this coefficient, rescaled to the worst collector.
+            if leak.unevenness[AMPLITUDE]:
                 worst_collector = leak.unevenness[kinds[-1]] / leak.unevenness[AMPLITUDE] ** 0.5
                 by_term[index] = by_term[index] * worst_collector
     return {index: block.reshape(*leak.rate.shape, -1) for index, block in by_term.items()}

@@ -32,12 +32,7 @@ from inlifesim_nb.scenario.rules import (
 class Section(BaseModel):
     """A table of a scenario. It is immutable, and refuses keys that it does not declare.
 
-    To add a key to a scenario:
-
-    1. Declare it in its section, as ``name: Annotated[type, rule] = _key(default, sentence)``.
-    2. Give `scenario.setup.Setup` a field for it, in SI units.
-    3. Fill that field in `scenario.build.build_setup`, and read it in the physics.
-    4. If the key has no effect in some scenarios, say when in `scenario.unused.unused_keys`.
+    The steps to add a key are in this module's notebook, under "Adding a key".
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)

@@ -49,7 +49,7 @@ class Experiment:
             (channels, 2, collectors).
         polarization: The static angle of each beam in rad, shape (channels, collectors).
         sky: The sum of the backgrounds in each channel.
-        dark_current: The dark current in each output.
+        detector_rate: The counts that the detector adds to each output, such as its dark current.
         mean_leak: The mean rate that the perturbations add to each output, shape (channels,).
         gradient: The first derivatives of left minus right by the perturbations at 10 µm, shape
             (channels, 3, collectors).
@@ -71,7 +71,7 @@ class Experiment:
     combiner: Complexes
     polarization: Floats
     sky: Coherence
-    dark_current: float
+    detector_rate: float
     mean_leak: Floats
     gradient: Floats
     hessian: Floats

@@ -296,9 +296,9 @@ class _Observer:
             left, right = rates
             systematic = self._averaged(left - right)
             noise["higher_order"] = systematic - first_order - second_order
-            noise["shot"] = self._counted(rates + experiment.dark_current, draws) - systematic
+            noise["shot"] = self._counted(rates + experiment.detector_rate, draws) - systematic
         else:
-            noise["shot"] = self._counted(self._mean_rates() + experiment.dark_current, draws)
+            noise["shot"] = self._counted(self._mean_rates() + experiment.detector_rate, draws)
 
         if experiment.smooth_terms:
             first_order, second_order = orders + self._averaged(self._smooth_orders(batches))
@@ -314,7 +314,7 @@ class _Observer:
         if experiment.smooth_terms:  # only their difference is known, so each output gets half
             difference = self._smooth_orders(batches=1)[:, 0].sum(axis=0)
             rates = rates + np.array([difference, -difference]) / 2
-        rates = rates + experiment.dark_current + experiment.planet[:, :, None]
+        rates = rates + experiment.detector_rate + experiment.planet[:, :, None]
         return self.photon_rng.poisson(np.maximum(rates, 0) * self.sampling.exposure).astype(float)
 
     def _perturbations(self) -> Iterator[tuple[slice, Singles]]:

@@ -439,9 +439,11 @@ def require(
 ) -> Requirement | YieldRequirement:
     """Solve for the value of one numeric key at which the significance, or a yield, meets a target.
 
-    The key's whole range is searched. If several values do, the one nearest to the scenario's own
-    is returned, and ``crossings`` lists them all. If none does, the result holds the best value,
-    has ``reached`` false, and warns. For a yield the search walks out from the scenario's value in
+    The key's whole range is searched. If several values meet the target, the one nearest to the
+    scenario's own is returned, and ``crossings`` lists them all. If none does, the result holds
+    the best value, has ``reached`` false, and warns.
+
+    For a yield the search walks out from the scenario's value in
     growing steps, and stops at the first crossing.
 
     Args:

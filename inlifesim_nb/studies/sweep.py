@@ -183,7 +183,7 @@ class Sweep(_SweepResult):
         scenario: The scenario before the keys were varied.
         axes: The values of each key.
         units: The unit of each key's values; empty for plain numbers.
-        t_alpha: The signal over the noise.
+        t_alpha: The S/N; over the waveband, that of the chosen filter.
         significance: The significance under the exact distribution.
         nu: The effective number of products in the second-order noise.
         target: The significance that the plot marks.

@@ -20,7 +20,7 @@ from ..distribution.eigenspectrum import QUICK
 from ..distribution.null import null_distribution_rounds
 from ..forecast.noise_model import NoiseModel, highest_harmonic_in_bins
 from ..forecast.planet_batch import PlanetBatch
-from ..forecast.threshold import batch_reaches_threshold
+from ..forecast.threshold import TAIL_START, batch_reaches_threshold
 from ..noise.batch.evaluator import BatchEvaluator, BatchStatistics
 from ..noise.filter_variance import TermSpectra
 from ..noise.process import make_process
@@ -231,8 +231,9 @@ class _GridSearch:
         return np.asarray(np.maximum([combined.statistic, significance], 1e-12))  # for logarithms
 
     def crossings(self, planets: PlanetBatch, photon_rotations: Floats) -> IntegrationTimes:
-        """Return the times under instrumental noise, read as Gaussian and true: (2, planets).
+        """Return the times under instrumental noise, shape (2, planets).
 
+        Row 0 takes the tails as Gaussian, and row 1 estimates the true ones.
         `photon_rotations` is what each planet needs with photon noise alone.
         """
         threshold = self.settings.threshold
@@ -329,7 +330,6 @@ def rotations_needed(task: StarTask, nu_table: NuTable) -> NeededRotations:
 # %% ../../nbs/6_missions/04_integration_times.ipynb #e6f3e486
 _LEAST_UNCERTAINTY = 0.002  # of an estimated significance
 _LARGEST_TAIL_FACTOR = 4  # the tails may cost so many times their estimate
-_LOWEST_SMOOTH_THRESHOLD = 3  # below, heavy tails can also raise the significance
 
 
 def _is_smooth(settings: RunSettings) -> bool:
@@ -337,7 +337,7 @@ def _is_smooth(settings: RunSettings) -> bool:
     setup = settings.setup
     parts = [part for perturbation in setup.perturbations for part in perturbation.parts]
     are_power_laws = all(isinstance(part, PowerLaw) for part in parts)
-    is_in_the_tail = settings.threshold >= _LOWEST_SMOOTH_THRESHOLD
+    is_in_the_tail = settings.threshold >= TAIL_START
     return are_power_laws and setup.nuller.is_conjugate and is_in_the_tail
 
 

@@ -147,7 +147,7 @@ def mission_targets(
 # %% ../../nbs/internals/yields/planning.ipynb #0e9d574f
 _CHUNK = ChunkSize(planets=20_000, star_cost=200)
 _OUT_OF_REACH = 10 * MOST_ROTATIONS  # even the smoothing brings no such planet into a visit
-# With smoothing, visits are whole rotations that lie up to 4 % apart.
+# With smoothing, the lengths of visits lie about 4 % apart, and at least one rotation.
 _VISIT_LENGTHS = np.unique(np.geomspace(1, MOST_ROTATIONS, 236).round())
 
 
@@ -249,7 +249,7 @@ def plan_mission(
 
     # A mission works out each planet many times, so compiling always pays.
     settings = RunSettings(setup, criterion.filter, criterion.threshold, is_compiled=True)
-    # The stars are sorted by distance, and the nearer ones are those that get visited.
+    # The nearer stars are those that get visited, and a population's are sorted by distance.
     typical_star = targets.stars[len(targets.stars) // 10]
     nu_table = NuTable.of(settings, typical_star)
     needed = _find_times(settings, nu_table, targets, rows, execution)

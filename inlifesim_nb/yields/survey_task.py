@@ -39,11 +39,8 @@ class SurveyResults(NamedTuple):
         significance: The exact significance; NaN where the detection was settled without it.
         detected: Whether the exact significance reaches the threshold.
         baseline: The nulling baseline for the planet's star, in m.
-        codes: The sum of the `WarningCode` values that hold for the planet.
-        exposures_needed: The number of exposures in a rotation that would be enough.
-        aliasing: The fraction by which too few exposures move the S/N.
-        smearing: The fraction of the signal that real exposures and bins would cost.
-        grid_error: The fraction by which the paper's model moves the S/N, up or down.
+
+    The other five fields are those of `PlanetFlags`, from which the warnings are made.
     """
 
     statistics: Floats

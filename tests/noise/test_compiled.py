@@ -110,7 +110,7 @@ def test_the_bounds_on_the_sizes_hold(layout, rotations, exposures, slope, below
     changes |= {"perturbations.phase": {"slope": slope, "below_rotation": below}}
     observed = forecast_waveband(setup_of(il.Scenario(changes)))
     noise_model, law = observed.noise_model, observed.exact_significance().null_distribution
-    levels = noise_model.levels(np.array([10**dust]))[0]
+    levels = noise_model.source_levels(np.array([10**dust]))[0]
     sizes = noise_model.independent_pairs.sizes(
         observed.matched_filters.correlated.harmonics[0], levels, noise_model.process
     )

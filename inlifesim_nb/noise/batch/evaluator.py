@@ -113,17 +113,21 @@ _Route: TypeAlias = Callable[[BatchEvaluator, Floats, Floats, Floats, BatchOutpu
 
 
 def _fill_plain(
-    star: BatchEvaluator, separation: Floats, flux: Floats, zodi: Floats, out: BatchOutputs
+    evaluator: BatchEvaluator, separation: Floats, flux: Floats, zodi: Floats, out: BatchOutputs
 ) -> None:
     """Fill `out` from the `MatchedFilters` of a few planets at a time."""
-    channels = star.noise.fundamental.shape[1]
-    at_once = max(1, _NUMBERS_AT_ONCE // channels // star.sampling.per_rotation)
+    channels = evaluator.noise.fundamental.shape[1]
+    at_once = max(1, _NUMBERS_AT_ONCE // channels // evaluator.sampling.per_rotation)
     levels = np.column_stack([np.ones_like(zodi), zodi])
     for start in range(0, zodi.size, at_once):
         rows = slice(start, start + at_once)
-        rates = sampled_rates(star.nuller, star.bins, separation[rows], flux[rows], star.sampling)
+        rates = sampled_rates(
+            evaluator.nuller, evaluator.bins, separation[rows], flux[rows], evaluator.sampling
+        )
         signal = planet_signal(rates)
-        matched = MatchedFilters(signal, star.noise.mix(levels[rows]), star.sampling.duration)
+        matched = MatchedFilters(
+            signal, evaluator.noise.mix(levels[rows]), evaluator.sampling.duration
+        )
         out.rms[rows] = signal.rms
         out.rate[rows] = signal.rate
         out.mean_square_harmonic[rows] = signal.mean_square_harmonic
@@ -142,31 +146,33 @@ def _fill_plain(
 
 
 def _fill_compiled(
-    star: BatchEvaluator, separation: Floats, flux: Floats, zodi: Floats, out: BatchOutputs
+    evaluator: BatchEvaluator, separation: Floats, flux: Floats, zodi: Floats, out: BatchOutputs
 ) -> None:
     """Fill `out` one planet at a time, in compiled code."""
     from inlifesim_nb.noise.batch.compiled import fill_statistics, noise_arrays  # they load numba
     from inlifesim_nb.noise.batch.fringes import fringes_of
 
-    within_field = flux * star.nuller.passed(separation, star.bins.wavelength)
+    within_field = flux * evaluator.nuller.passed(separation, evaluator.bins.wavelength)
     fill_statistics(
-        fringes=fringes_of(star.nuller, star.bins, separation, star.sampling.integrated),
-        noise=noise_arrays(star.noise),
+        fringes=fringes_of(
+            evaluator.nuller, evaluator.bins, separation, evaluator.sampling.integrated
+        ),
+        noise=noise_arrays(evaluator.noise),
         separation=np.array(separation),  # copies, since numba compiles again for each layout
-        flux=np.tile(within_field, len(star.nuller.combiner)),
+        flux=np.tile(within_field, len(evaluator.nuller.combiner)),
         zodi=np.array(zodi),
-        per_rotation=star.sampling.per_rotation,
-        integrated=star.sampling.integrated,
-        duration=star.sampling.duration,
+        per_rotation=evaluator.sampling.per_rotation,
+        integrated=evaluator.sampling.integrated,
+        duration=evaluator.sampling.duration,
         out=out,
     )
 
 
-def _choose_route(star: BatchEvaluator) -> _Route:
+def _choose_route(evaluator: BatchEvaluator) -> _Route:
     """Return the compiled route if the run repays it and it can take the star's noise."""
-    coupling = star.noise.spectra.coupling
-    is_chromatic = star.noise.correlation is not None
+    coupling = evaluator.noise.spectra.coupling
+    is_chromatic = evaluator.noise.correlation is not None
     is_widely_coupled = coupling is not None and coupling.count > _MOST_COUPLED
-    if star.is_compiled and not is_chromatic and not is_widely_coupled:
+    if evaluator.is_compiled and not is_chromatic and not is_widely_coupled:
         return _fill_compiled
     return _fill_plain

@@ -17,7 +17,7 @@ from ..variance import BackgroundNoise
 
 # %% ../../../nbs/internals/noise/batch/outputs.ipynb #6ed4d794
 class FilterOutputs(NamedTuple):
-    """The arrays for one filter at unit rms. One that has no harmonics is not wanted.
+    """The arrays for one filter at unit rms; `passband` and `parts` are empty unless kept.
 
     Attributes:
         is_wanted: Whether to work out this filter at all.

@@ -51,14 +51,22 @@ Bands: TypeAlias = dict[int, Complexes]
 
 
 class _Integrals(NamedTuple):
-    """The two integrals of an autocovariance at each harmonic: the `power` p and the `skew` q."""
+    """The two integrals of an autocovariance at each harmonic.
+
+    Attributes:
+        power: The harmonic's own variance.
+        skew: What couples it to the other harmonics.
+    """
 
     power: Floats
     skew: Floats
 
 
 def _half_mode_weights(envelope: Complexes) -> tuple[Floats, Floats]:
-    """Return the half modes u in ascending order, and the weights w that make up an `envelope`."""
+    """Return the frequencies that make up an `envelope`, in ascending order, and their weights.
+
+    The frequencies are in cycles per observation, and lie half a cycle apart.
+    """
     lags = envelope.size - 1
     weights = np.fft.fftshift(np.fft.hfft(envelope, norm="forward"))
     return np.arange(-lags, lags) / 2, weights
@@ -160,7 +168,7 @@ class StationaryProcess:
 
     def scaling(self, wavelength: Floats) -> Floats:
         """Return each kind's rms relative to that at 10 µm, shape (wavelengths, 3)."""
-        exponents = np.array([kind.wavelength_exponent for kind in self.perturbations])
+        exponents = np.array([error.wavelength_exponent for error in self.perturbations])
         return wavelength_scaling(wavelength, exponents)
 
     @property
@@ -255,9 +263,9 @@ class StationaryProcess:
                 bands[-carrier] = bands[carrier].conj()
             return bands
 
-        distinct = {kind.parts: kind for kind in self.perturbations}
+        distinct = {error.parts: error for error in self.perturbations}
         by_parts = {parts: bands_of(perturbation) for parts, perturbation in distinct.items()}
-        return [by_parts[kind.parts] for kind in self.perturbations]
+        return [by_parts[error.parts] for error in self.perturbations]
 
     def _product(self, kinds: Sequence[int], reach: int) -> Bands:
         """Return the autocovariance of a product within the windows, for carriers up to `reach`."""
