@@ -44,8 +44,13 @@ from ..noise.spectra import PeriodicProcess
 # This module chooses the frequencies of x and y that hold the large s, and puts only those on a
 # grid in time. Its words:
 #
+#   kind              amplitude, phase or polarization
+#   group             channels that see the same perturbations; mostly there is only one
+#   copy              one of several independent terms with the same E, each with a linear term
 #   mode              a frequency of one cycle per observation, or a whole multiple of that
+#   bandwidth         the frequency of the highest harmonic of E, in modes
 #   cell              a range of frequencies in which the spectra count as flat
+#   level             the variance that one mode of a cell brings
 #   window            a range of modes that goes on the grid
 #   beat              the difference between the frequencies of x and y; E passes its own harmonics
 #   passband          the power of E at each harmonic

@@ -28,7 +28,8 @@ class _PartEstimate:
     """What is known so far of one independent part.
 
     Attributes:
-        best: The best eigenspectrum so far, with the factors of the part's copies.
+        best: The best eigenspectrum so far. A part may occur several times with independent
+            noise, and `best` also holds the factor that scales each of these copies.
         further_rounds: The better eigenspectra, each of which is computed when it is asked for.
     """
 
