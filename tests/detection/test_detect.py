@@ -315,3 +315,20 @@ def test_the_commands(cli, tmp_path):
     assert "where a scenario in TOML" in cli("detect", "short.toml", "data.nifits").stderr
     done = cli("detect", "data.nifits", "--output", "data.nifits")
     assert done.returncode == 2 and "would overwrite the data" in done.stderr
+
+
+def test_the_errors_of_radius_and_temperature_follow_from_those_of_the_spectrum():
+    (planet,) = il.detect(il.observe(SHORT, seed=1), SHORT).candidates
+    bins = setup_of(SHORT).waveband
+
+    def spectrum(radius, temperature):
+        body = {"radius": f"{radius} Rearth", "spectrum": f"{temperature} K"}
+        return setup_of(SHORT.replace({"planet": body})).planet.flux(bins) / (bins.width * 1e6)
+
+    # The Fisher matrix of the radius itself, where the package fits a solid angle.
+    best = np.array([planet.radius_rearth, planet.temperature_k])
+    steps = 1e-4 * np.diag(best)
+    slopes = np.array([(spectrum(*best + x) - spectrum(*best - x)) / (2 * x.sum()) for x in steps])
+    fisher = slopes @ np.linalg.solve(planet.flux_covariance, slopes.T)
+    errors = np.sqrt(np.diag(np.linalg.inv(fisher)))
+    assert [planet.radius_rearth_error, planet.temperature_k_error] == approx(errors, rel=0.01)
