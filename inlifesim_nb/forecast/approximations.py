@@ -63,7 +63,7 @@ def aliased_share(
     share_above = np.arccos(nyquist / np.maximum(highest, nyquist)) * (2 / np.pi)
 
     pairs = len(nuller.combiner)
-    light = flux * noise_model.efficiency * nuller.passed(separation, wavelength)
+    light = flux * noise_model.efficiency * nuller.share_in_field(separation, wavelength)
     variance = np.where(statistics.variance > 0, statistics.variance, np.inf)
     weight = np.tile(light, pairs) ** 2 / variance
     return _mean_over_channels(np.tile(share_above, pairs), weight)

@@ -50,7 +50,7 @@ def transmission_maps(noise_model: NoiseModel, offsets: Floats) -> Floats:
     maps = point_response(nuller, wavelength, direction)[:, 0, :, 0]
 
     separation = np.linalg.norm(sky, axis=-1)
-    field_of_view = nuller.passed(separation.ravel(), wavelength).reshape(separation.shape)
+    field_of_view = nuller.share_in_field(separation.ravel(), wavelength).reshape(separation.shape)
     return np.asarray(maps * field_of_view * noise_model.efficiency[0])
 
 

@@ -66,7 +66,7 @@ def integrated_rates(
     averaging = np.sinc(cycles) * np.exp(1j * np.pi * cycles)  # over the exposure that follows
     averaged = np.fft.irfft(np.fft.rfft(response) * averaging, instants)
     by_exposure = np.maximum(averaged[..., ::instants_per_exposure], 0)
-    return response_to_rates(by_exposure, flux * nuller.passed(separation, bins.wavelength))
+    return response_to_rates(by_exposure, flux * nuller.share_in_field(separation, bins.wavelength))
 
 
 def sampled_rates(

@@ -100,7 +100,7 @@ def planet_rates(
         An array of shape (2, planets, channels, `per_rotation`): left, then right.
     """
     response = planet_response(nuller, wavelength, separation, per_rotation)
-    return response_to_rates(response, flux * nuller.passed(separation, wavelength))
+    return response_to_rates(response, flux * nuller.share_in_field(separation, wavelength))
 
 # %% ../../nbs/3_method/09_template.ipynb #628f5625
 ROUNDING_OF_A_SIGNAL = 1e-12  # of the planet's mean rate

@@ -169,7 +169,7 @@ class Nuller:
         """Return whether each planet is in the field of view, shape (planets, wavelengths)."""
         return separation[:, None] <= self.field_edge(wavelength)
 
-    def passed(self, separation: Floats, wavelength: Floats) -> Floats:
+    def share_in_field(self, separation: Floats, wavelength: Floats) -> Floats:
         """Return the share of each planet's light in the field, shape (planets, wavelengths)."""
         taper = self.taper(separation[:, None], wavelength)
         return np.where(self.sees(separation, wavelength), taper, 0.0)

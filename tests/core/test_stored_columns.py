@@ -12,6 +12,7 @@ from astropy.time import Time, TimeDelta
 from astropy.utils.masked import Masked
 
 import inlifesim_nb as il
+from inlifesim_nb.core.columns import plain_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
 
@@ -84,3 +85,10 @@ def test_an_ecsv_file_as_astropy_writes_it_opens_whole(tmp_path):
     table.write(file)
     file.write_text(file.read_text(encoding="utf-8"), encoding="cp1252", newline="\r\n")
     assert list(il.load_result(file)["name"]) == ["Zoë", "#N/A", "#3"]
+
+
+def test_a_column_of_objects_without_rows_is_kept():
+    table = plain_table(Table({"bands": np.array([], object)}))
+    assert table.colnames == ["bands"]
+    assert len(table) == 0
+    assert table["bands"].dtype != object

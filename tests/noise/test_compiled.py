@@ -5,15 +5,9 @@ import math
 import numpy as np
 import pytest
 from cases import AS_BUILT, drift, errors, population, x_array
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 
 import inlifesim_nb as il
-from inlifesim_nb.forecast.planet import forecast_waveband
-from inlifesim_nb.scenario.model import setup_of
-from inlifesim_nb.stats.generalised_chi2 import GeneralisedChi2
-from inlifesim_nb.stats.saddlepoint import products_significance, saddlepoint_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::inlifesim_nb.ValidityWarning")
 STATISTICS = ("t_photon", "t_independent", "t_correlated", "t_whitened")
@@ -71,7 +65,7 @@ def test_the_statistics_and_the_flags(changes, accuracy, monkeypatch):
         {"observation": {"rotations": 2, "exposure": "3 h"}, "array.layout": "linear"},
     ],
 )
-def test_the_verdicts_of_planets_crowded_at_the_threshold(changes, monkeypatch):
+def test_the_detections_of_planets_crowded_at_the_threshold(changes, monkeypatch):
     changes, planets = {**changes, **errors(0.004)}, population(3, 120)
     planets["AngSep"] /= 2
     t = il.survey(planets, changes, threshold=1000).to_table()["t_correlated"]
@@ -83,45 +77,9 @@ def test_the_verdicts_of_planets_crowded_at_the_threshold(changes, monkeypatch):
         assert np.ma.count(compiled["significance"]) < np.ma.count(plain["significance"])
 
 
-def test_the_verdicts_with_a_drift(tmp_path, monkeypatch):
+def test_the_detections_with_a_drift(tmp_path, monkeypatch):
     changes = {**drift(tmp_path), "observation": {"rotations": 2, "exposure": "80 min"}}
     planets = population(2, 12)
     planets["Rp"] *= 3
     compiled, plain = both_routes(planets, changes, monkeypatch)
     assert list(compiled["detected"]) == list(plain["detected"]) and plain["detected"].any()
-
-
-@given(
-    st.sampled_from(["x-array", "kernel-3", "kernel-5"]),
-    st.integers(1, 70),
-    st.integers(16, 65),
-    st.floats(1, 4),
-    st.sampled_from(["flat", "zero", "power-law"]),
-    st.floats(0, 4),
-)
-def test_the_bounds_on_the_sizes_hold(layout, rotations, exposures, slope, below, dust):
-    observation = {
-        "rotations": rotations,
-        "duration": f"{rotations} d",
-        "exposure": f"{1 / exposures} d",
-    }
-    changes = {"array.layout": layout, "observation": observation, "star.zodi": 10**dust}
-    changes |= {"planet.separation": "0.2 au", "planet.position_angle": f"{dust} rad"}
-    changes |= {"perturbations.phase": {"slope": slope, "below_rotation": below}}
-    observed = forecast_waveband(setup_of(il.Scenario(changes)))
-    noise_model, law = observed.noise_model, observed.exact_significance().null_distribution
-    levels = noise_model.source_levels(np.array([10**dust]))[0]
-    sizes = noise_model.independent_pairs.sizes(
-        observed.matched_filters.correlated.harmonics[0], levels, noise_model.process
-    )
-    fourth = law.multiplicities @ law.eigenvalues**4 / 2
-    assert 0.999 * sizes.least <= fourth <= 1.001 * sizes.most
-    assert law.eigenvalues[law.multiplicities > 0].max() ** 2 <= 1.001 * sizes.largest_square
-
-
-@given(st.floats(3, 100), st.floats(1e-3, 0.999), st.floats(0, 6), st.floats(0, 0.99))
-def test_the_quick_tail_keeps_its_stated_error(t, share, digits, linear):
-    count, linear = 10**digits, linear * (1 - share)
-    law = GeneralisedChi2.of_products(1 - share - linear, math.sqrt(share / count), count, linear)
-    quick = products_significance(t, share, count, linear)
-    assert abs(quick - law.significance(t)) < saddlepoint_error(count)

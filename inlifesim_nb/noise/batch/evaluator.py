@@ -152,7 +152,7 @@ def _fill_compiled(
     from inlifesim_nb.noise.batch.compiled import fill_statistics, noise_arrays  # they load numba
     from inlifesim_nb.noise.batch.fringes import fringes_of
 
-    within_field = flux * evaluator.nuller.passed(separation, evaluator.bins.wavelength)
+    within_field = flux * evaluator.nuller.share_in_field(separation, evaluator.bins.wavelength)
     fill_statistics(
         fringes=fringes_of(
             evaluator.nuller, evaluator.bins, separation, evaluator.sampling.integrated
