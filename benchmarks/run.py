@@ -22,12 +22,16 @@ from astropy.io import fits
 from astropy.table import Table
 
 import inlifesim_nb as il
-from inlifesim_nb.core.caching import clear_caches
+from inlifesim_nb.core.caching import clear_cache
 from inlifesim_nb.core.storage import save_table
+from inlifesim_nb.distribution import discretisation
 from inlifesim_nb.forecast.noise_model import (
     build_noise_model,
     process_for_planets,
 )
+from inlifesim_nb.noise.continuous import stationary, windows_on_a_grid
+from inlifesim_nb.noise.process import _stationary_process
+from inlifesim_nb.noise.spectra import periodic_process
 from inlifesim_nb.scenario.model import setup_of
 from inlifesim_nb.simulation import timeseries
 from inlifesim_nb.stats import samplers
@@ -102,11 +106,23 @@ def growth(job, measured, base, limit):
     row(job, duration(measured), f"cost under {limit}×", cost <= limit, base, f"costs {cost:.1f}×")
 
 
+REMEMBERED_SPECTRA = [
+    periodic_process,
+    _stationary_process,
+    stationary.unwrapped_power,
+    stationary._leakage_transform,
+    windows_on_a_grid.window_synthesiser,
+    discretisation._partner_power,
+    discretisation._beats_outside,
+]
+
+
 def afresh(study, scenario, quantity):
     """A job that starts without the spectra of the errors, which the package would remember."""
 
     def job():
-        clear_caches()
+        for function in REMEMBERED_SPECTRA:
+            clear_cache(function)
         return getattr(study(scenario), quantity)
 
     return job

@@ -46,7 +46,7 @@ class Aliasing(NamedTuple):
     @property
     def relative_error(self) -> Floats:
         """The fraction by which too few exposures move each S/N; zero if both S/N vanish."""
-        scale = np.where(self.well_sampled > 0, self.well_sampled, 1)
+        scale = np.where(self.well_sampled > 0, self.well_sampled, 1.0)
         return np.asarray(np.abs(self.statistic - self.well_sampled) / scale)
 
 

@@ -25,7 +25,7 @@ def map_offsets(noise_model: NoiseModel) -> Floats:
     The map reaches beyond the planet and over two fringes at least. Its middle pixel is the star.
     """
     nuller = noise_model.nuller
-    longest_baseline = nuller.baselines.max()
+    longest_baseline = nuller.longest_baseline
     if longest_baseline == 0:  # only a collector's own size then limits the resolution
         longest_baseline = nuller.diameter
     fringe = float(noise_model.wavelength[0] / longest_baseline)

@@ -31,7 +31,7 @@ def check_size(setup: Setup, nuller: Nuller, bins: Bins) -> None:
 
     # Each channel holds a rotation, samples of the sky across the field of view, and Hessians.
     per_rotation = setup.sampling.per_rotation
-    fringes_in_field = 2 * nuller.baselines.max() * nuller.field_edge(np.ones(1))[0]
+    fringes_in_field = 2 * nuller.longest_baseline * nuller.field_edge(np.ones(1))[0]
     collectors = len(nuller.positions)
     size = channels * (per_rotation + 5 * fringes_in_field + 20 * collectors**2)
     if size > _LARGEST_WORK_ARRAY:

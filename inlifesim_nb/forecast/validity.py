@@ -8,6 +8,7 @@ __all__ = ['RULES', 'WarningCode', 'PlanetFlags', 'Configuration', 'PlanetRule',
 
 # %% ../../nbs/internals/forecast/validity.ipynb #92156814
 import enum
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -275,8 +276,10 @@ def _check_input(configuration: Configuration) -> Iterator[str]:
 def _check_rms(kind: int, configuration: Configuration) -> Iterator[str]:
     """Yield a warning if the perturbation of this `kind` is too large in any bin and collector."""
     setup, bins, process = configuration
-    worst_collector = np.sqrt(process.variance * unevenness(setup.mixing))[kind]
-    rms = worst_collector * process.scaling(bins.wavelength)[:, kind].max()
+    variance = process.variance[kind]
+    if setup.mixing is not None:
+        variance *= unevenness(setup.mixing)[kind]
+    rms = math.sqrt(variance) * process.scaling(bins.wavelength)[:, kind].max()
     if rms > _LARGEST_RMS:
         yield f"the {KINDS[kind]} rms reaches {rms:.2g}, too large for a second-order expansion"
 
@@ -554,12 +557,12 @@ def _warnings_by_rule(forecast: PlanetForecast) -> Iterator[tuple[PlanetRule | S
     noise_model = forecast.noise_model
     configuration = Configuration(forecast.setup, noise_model.bins, noise_model.process)
     planet = diagnose_forecast(forecast)
-    codes = WarningCode(int(_codes_of(planet, _PLANET_RULES)[0]))
+    codes = int(_codes_of(planet, _PLANET_RULES)[0])
     for rule in RULES:
         if isinstance(rule, SetupRule):
             for message in rule.check(configuration):
                 yield rule, message
-        elif rule.code in codes and rule.message is not None:
+        elif codes & int(rule.code) and rule.message is not None:
             yield rule, rule.message(planet)
 
 

@@ -283,4 +283,4 @@ def periodic_process(
     return PeriodicProcess(sampling, power, variance, exponents)
 
 
-instability = periodic_process  # readers have copied the function under this name
+instability = periodic_process  # users import it under this name

@@ -172,7 +172,7 @@ def fringe_phase(nuller: Nuller, wavelength: Floats, separation: Floats) -> Floa
 
     It is zero in the bins whose field of view does not hold the planet.
     """
-    phase = 2 * np.pi * nuller.baselines.max() * separation[:, None] / wavelength
+    phase = 2 * np.pi * nuller.longest_baseline * separation[:, None] / wavelength
     return np.where(nuller.sees(separation, wavelength), phase, 0)
 
 

@@ -129,6 +129,11 @@ class Nuller:
         return np.asarray(np.linalg.norm(self.positions[:, None] - self.positions, axis=-1))
 
     @cached_property
+    def longest_baseline(self) -> float:
+        """The largest distance between two collectors in m."""
+        return float(self.baselines.max())
+
+    @cached_property
     def distinct_baselines(self) -> tuple[Floats, Indices]:
         """The baselines' distinct lengths in m, ascending from zero, and an index into them.
 

@@ -58,4 +58,5 @@ def taylor_coefficients(
             [l_s.mT, -l_s_prime.mT, l_p],
         ]
     )
-    return np.moveaxis(gradient, 0, -2), np.moveaxis(hessian, (0, 1), (-4, -3))
+    # Move the kinds k and l next to the collectors i and j.
+    return np.einsum("k...i->...ki", gradient), np.einsum("kl...ij->...klij", hessian)

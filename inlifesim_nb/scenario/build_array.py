@@ -101,7 +101,7 @@ def build_nuller(keys: ArrayKeys, baseline: float, perturbation_keys: Perturbati
     pairs = len(nuller.combiner)
     if keys.pair > pairs:
         raise InputError(f"array.pair = {keys.pair}: this array has {pairs}")
-    longest_baseline = nuller.baselines.max()
+    longest_baseline = nuller.longest_baseline
     if longest_baseline > LONGEST_BASELINE * nuller.diameter:
         raise InputError(
             f"array.diameter = '{keys.diameter}': the longest baseline, {longest_baseline:.4g} m, "

@@ -117,7 +117,7 @@ def _trial_planets(setup: Setup) -> PlanetBatch:
     """Return planets like the Earth at 10 pc, at the trial phases but inside the field of view."""
     nuller = setup.nuller
     wavelength = setup.waveband.wavelength
-    separation = _TRIAL_PHASES * np.median(wavelength) / (2 * np.pi * nuller.baselines.max())
+    separation = _TRIAL_PHASES * np.median(wavelength) / (2 * np.pi * nuller.longest_baseline)
     return PlanetBatch(
         separation=np.minimum(separation, 0.9 * nuller.field_radius(wavelength).max()),
         zodi=np.ones(separation.size),

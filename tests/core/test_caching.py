@@ -10,7 +10,7 @@ import pytest
 from conftest import ROOT
 
 import inlifesim_nb as il
-from inlifesim_nb.core.caching import cached, clear_caches
+from inlifesim_nb.core.caching import cached, clear_cache
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def test_nested_arrays_are_read_only_and_clearing_forgets_them():
     nested, computed = counted(lambda size: {"pair": (np.zeros(size), 1)}, megabytes=1)
     with pytest.raises(ValueError, match="read-only"):
         nested(3)["pair"][0][0] = 1
-    clear_caches()
+    clear_cache(nested)
     nested(3)
     assert computed == [3, 3]
 
