@@ -59,6 +59,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'inlifesim_nb/core/caching.py'),
                                            'inlifesim_nb.core.caching._Cache.get': ( 'internals/core/caching.html#_cache.get',
                                                                                      'inlifesim_nb/core/caching.py'),
+                                           'inlifesim_nb.core.caching._Entry': ( 'internals/core/caching.html#_entry',
+                                                                                 'inlifesim_nb/core/caching.py'),
                                            'inlifesim_nb.core.caching._contents': ( 'internals/core/caching.html#_contents',
                                                                                     'inlifesim_nb/core/caching.py'),
                                            'inlifesim_nb.core.caching.cached': ( 'internals/core/caching.html#cached',

@@ -10,7 +10,7 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import is_dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -65,51 +65,59 @@ def read_only(value: _Value) -> _Value:
     return value
 
 # %% ../../nbs/internals/core/caching.ipynb #2ebe0f15
+@dataclass(eq=False)
+class _Entry:
+    """A function's arguments, its result, and their `size` in bytes when last measured."""
+
+    key: Hashable
+    result: Any
+    size: int = 0
+
+
 class _Cache:
-    """The results of one function, with the least recently used first.
+    """The results of one function.
 
     Attributes:
         limit: The most bytes that the arguments and the results may hold together. The newest
             result stays whatever its size, since its caller holds it anyway.
-        results: By the function's arguments.
-        sizes: The bytes of each entry, when it was last measured.
-        total: The sum of the `sizes`.
+        entries: By the function's arguments, with the least recently used first.
+        total: The sum of their sizes.
         used: The entries that have been handed out since they were last measured.
     """
 
     def __init__(self, limit: float) -> None:
         self.limit = limit
-        self.results: OrderedDict[Hashable, Any] = OrderedDict()
-        self.sizes: dict[Hashable, int] = {}
+        self.entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self.total = 0
-        self.used: set[Hashable] = set()
+        self.used: set[_Entry] = set()
         self.lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
         """Return the result for `key`, or raise `KeyError`."""
         with self.lock:
-            self.results.move_to_end(key)
-            self.used.add(key)
-            return self.results[key]
+            self.entries.move_to_end(key)
+            entry = self.entries[key]
+            self.used.add(entry)
+            return entry.result
 
     def add(self, key: Hashable, result: Any) -> None:
         """Keep a new `result`, and drop the oldest ones until all fit the limit."""
         with self.lock:
-            self.results[key] = result
-            for entry in self.used | {key}:
-                size = _BYTES_PER_ENTRY + size_in_bytes((entry, self.results[entry]))
-                self.total += size - self.sizes.get(entry, 0)
-                self.sizes[entry] = size
-            while self.total > self.limit and len(self.results) > 1:
-                oldest, _ = self.results.popitem(last=False)
-                self.total -= self.sizes.pop(oldest)
-            self.used = {key} & self.results.keys()
+            newest = self.entries.setdefault(key, _Entry(key, result))  # a thread may be ahead
+            for entry in self.used | {newest}:
+                size = _BYTES_PER_ENTRY + size_in_bytes((entry.key, entry.result))
+                self.total += size - entry.size
+                entry.size = size
+            self.used = {newest}
+            while self.total > self.limit and len(self.entries) > 1:
+                _, oldest = self.entries.popitem(last=False)
+                self.total -= oldest.size
+                self.used.discard(oldest)
 
     def clear(self) -> None:
         """Drop all results."""
         with self.lock:
-            self.results.clear()
-            self.sizes.clear()
+            self.entries.clear()
             self.used.clear()
             self.total = 0
 
