@@ -84,6 +84,6 @@ def test_the_quick_comparison_agrees_with_the_integral(gaussian, size, count, t,
 def test_estimates_with_little_memory_keep_the_known_sum(room, monkeypatch):
     values = (0.7 ** np.arange(500)).astype(np.float32)
     monkeypatch.setattr(lanczos, "_BASIS_BYTES", 4 * 500 * room)
-    *_, best = lanczos.estimates(lambda rows: rows * values, 500, 1, float(values.sum()))
+    *_, best = lanczos.eigenvalue_rounds(lambda rows: rows * values, 500, 1, float(values.sum()))
     assert best.counts @ best.values == approx(values.sum())
     assert best.values.max() == approx(1, rel=1e-3)
