@@ -4237,6 +4237,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                  'inlifesim_nb/yields/integration_times.py'),
                                                        'inlifesim_nb.yields.integration_times._is_smooth': ( '6_missions/integration_times.html#_is_smooth',
                                                                                                              'inlifesim_nb/yields/integration_times.py'),
+                                                       'inlifesim_nb.yields.integration_times._sampling_with_rotations': ( '6_missions/integration_times.html#_sampling_with_rotations',
+                                                                                                                           'inlifesim_nb/yields/integration_times.py'),
                                                        'inlifesim_nb.yields.integration_times._shared_spectra': ( '6_missions/integration_times.html#_shared_spectra',
                                                                                                                   'inlifesim_nb/yields/integration_times.py'),
                                                        'inlifesim_nb.yields.integration_times._test_exactly': ( '6_missions/integration_times.html#_test_exactly',

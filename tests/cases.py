@@ -88,6 +88,18 @@ def population(stars, planets, seed=0):
     return table
 
 
+# A bright planet in few exposures and bins, so that a search is quick.
+SHORT_SEARCH = il.Scenario(
+    planet={
+        "separation": "0.6 au",
+        "position_angle": "130 deg",
+        "radius": "1.5 Rearth",
+        "spectrum": "280 K",
+    },
+    observation={"duration": "4 d", "rotations": 3, "exposure": "600 s"},
+    spectrograph={"shortest": "6 um", "resolution": 8},
+    search={"inner": "20 mas", "outer": "80 mas"},
+)
 SHORT_MISSION = il.Scenario.load("life").replace({"mission.duration": "15 d"})
 
 

@@ -43,11 +43,15 @@ from .classes import EXACT, GAUSSIAN, NOISE_LABELS, PHOTON
 ROTATION_GRID = (1, 2, 4, 8, 16, 64, 256)  # the visits at which a planet is worked out
 
 
+def _sampling_with_rotations(sampling: Sampling, rotations: int) -> Sampling:
+    """Return the `sampling` with so many `rotations`, each as long as before."""
+    period = sampling.duration / sampling.rotations
+    return replace(sampling, duration=rotations * period, rotations=rotations)
+
+
 def with_rotations(setup: Setup, rotations: int) -> Setup:
     """Return the `setup` with so many `rotations`, each as long as before."""
-    period = setup.sampling.duration / setup.sampling.rotations
-    sampling = replace(setup.sampling, duration=rotations * period, rotations=rotations)
-    return replace(setup, sampling=sampling)
+    return replace(setup, sampling=_sampling_with_rotations(setup.sampling, rotations))
 
 
 @dataclass(frozen=True)
@@ -273,7 +277,7 @@ def _grid_samplings(one_rotation: Sampling, longest_visit: int) -> list[Sampling
     """Return the samplings of the grid points, up to the first that covers the `longest_visit`."""
     points = 1 + int(np.searchsorted(ROTATION_GRID, longest_visit))
     samplings = [
-        replace(one_rotation, duration=rotations * one_rotation.duration, rotations=rotations)
+        _sampling_with_rotations(one_rotation, rotations)
         for rotations in ROTATION_GRID[: max(points, 2)]  # a slope takes two points
     ]
     return [sampling for sampling in samplings if sampling.count <= MOST_EXPOSURES]

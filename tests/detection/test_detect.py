@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import SHORT_SEARCH
 from pytest import approx
 
 import inlifesim_nb as il
@@ -18,17 +19,6 @@ from inlifesim_nb.detection.geometry import on_sky
 from inlifesim_nb.detection.selection import SearchRequest, select_data
 from inlifesim_nb.scenario.model import setup_of
 
-SHORT = il.Scenario(
-    planet={
-        "separation": "0.6 au",
-        "position_angle": "130 deg",
-        "radius": "1.5 Rearth",
-        "spectrum": "280 K",
-    },
-    observation={"duration": "4 d", "rotations": 3, "exposure": "600 s"},
-    spectrograph={"shortest": "6 um", "resolution": 8},
-    search={"inner": "20 mas", "outer": "80 mas"},
-)
 TABLE = {"file": ([1e-7, 1e-2], [87.6, 8.76e-9]), "frequency_unit": "Hz"}
 DRIFT = {
     "perturbations.amplitude.psd": {**TABLE, "unit": "1/Hz"},
@@ -55,7 +45,7 @@ def is_at(candidate, separation, angle):
     ids=["known", "estimated", "drift and gaps"],
 )
 def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
-    scenario = SHORT.replace(changes)
+    scenario = SHORT_SEARCH.replace(changes)
     setup = setup_of(scenario)
     position = on_sky(setup.planet.separation, setup.planet.position_angle)
     flux = setup.planet.flux(setup.waveband)
@@ -115,14 +105,14 @@ def test_estimates_have_no_bias_and_their_errors_cover(changes, noise, missing):
     ids=lambda x: next(iter(x)),
 )
 def test_a_bright_planet_leaves_nothing_behind(changes):
-    scenario = SHORT.replace({**changes, "planet.radius": "8 Rearth"})
+    scenario = SHORT_SEARCH.replace({**changes, "planet.radius": "8 Rearth"})
     (planet,) = il.detect(il.observe(scenario, seed=1)).candidates
     assert is_at(planet, 60, 130) and abs(planet.radius_rearth - 8) < 4 * planet.radius_rearth_error
 
 
 @pytest.mark.filterwarnings("ignore:.*nearer or further")
 def test_a_pentagon_cannot_tell_five_positions_apart():
-    scenario = SHORT.replace({"array.layout": "kernel-5", "planet.radius": "5 Rearth"})
+    scenario = SHORT_SEARCH.replace({"array.layout": "kernel-5", "planet.radius": "5 Rearth"})
     with pytest.warns(il.ValidityWarning, match="may be a side lobe"):
         (planet,) = il.detect(il.observe(scenario)).candidates
     assert any(is_at(planet, 60, 130 + 72 * step) for step in range(5))
@@ -144,7 +134,7 @@ def test_close_planets_are_fitted_together():
             "spectrum": "240 K",
         },
     ]
-    planets = il.detect(il.observe(SHORT.replace({"companions": others}), seed=3)).candidates
+    planets = il.detect(il.observe(SHORT_SEARCH.replace({"companions": others}), seed=3)).candidates
     by_angle = sorted(planets, key=lambda x: x.position_angle_deg)
     for planet, (*place, kelvin) in zip(
         by_angle, [(60, 130, 280), (68, 138, 240), (60, 280, 500)], strict=True
@@ -160,7 +150,7 @@ def test_close_planets_are_fitted_together():
 
 @pytest.mark.parametrize("noise", ["scenario", "data"])
 def test_bad_frames_are_left_out_and_named(noise):
-    data = il.observe(SHORT, seed=1)
+    data = il.observe(SHORT_SEARCH, seed=1)
     rates = data._frames.differential.copy()
     rates[[7, 300]] = np.nan
     rates[20, 3] = np.inf
@@ -177,7 +167,7 @@ def test_bad_frames_are_left_out_and_named(noise):
 
 
 def test_zeros_are_blanks_unless_the_light_is_dim():
-    data = il.observe(SHORT, seed=1)
+    data = il.observe(SHORT_SEARCH, seed=1)
     outputs = data._frames.outputs.copy()
     rates = data._frames.differential.copy()
     outputs[:100] = rates[:100] = rates[:, 5] = 0
@@ -197,7 +187,7 @@ def test_zeros_are_blanks_unless_the_light_is_dim():
 def test_one_harmonic_cannot_tell_separation_from_spectrum(seed):
     changes = {"array.layout": "kernel-3", "planet.radius": "3 Rearth"}
     with pytest.warns(il.ValidityWarning) as caught:
-        (planet,) = il.detect(il.observe(SHORT.replace(changes), seed=seed)).candidates
+        (planet,) = il.detect(il.observe(SHORT_SEARCH.replace(changes), seed=seed)).candidates
     assert "rest on the spectrum" in str(caught[0].message)
     assert abs(planet.separation_mas - 60) < 5 < planet.separation_mas_error
 
@@ -214,12 +204,12 @@ LINE = {"frequency": f"{27 / 4 / 86400} Hz", "rms": "0.02 rad"}  # its cube is a
 )
 def test_a_crowd_of_false_candidates_is_explained(changes, message):
     with pytest.warns(il.ValidityWarning) as caught:
-        il.detect(il.observe(SHORT.replace(changes), seed=2), noise="data")
+        il.detect(il.observe(SHORT_SEARCH.replace(changes), seed=2), noise="data")
     assert any(re.search(message, str(x.message)) for x in caught)
 
 
 def test_an_automatic_exposure_is_that_of_the_data():
-    data = il.observe(SHORT.replace({"observation.exposure": "auto"}))
+    data = il.observe(SHORT_SEARCH.replace({"observation.exposure": "auto"}))
     (planet,) = il.detect(data, {"planet.separation": "0.3 au"}).candidates
     assert is_at(planet, 60, 130)
 
@@ -234,7 +224,7 @@ def test_a_starspot_is_not_given_a_temperature():
 
 
 def test_noise_that_the_scenario_understates_draws_a_warning():
-    data = il.observe(SHORT.replace({"star.zodi": 100}), planets=False)
+    data = il.observe(SHORT_SEARCH.replace({"star.zodi": 100}), planets=False)
     with pytest.warns(il.ValidityWarning, match="the map scatters"):
         assert il.detect(data, {"star.zodi": 1}, threshold=30).noise_model == "scenario"
     assert not il.detect(data, {"star.zodi": 1}, noise="data").candidates
@@ -253,7 +243,7 @@ def test_noise_that_the_scenario_understates_draws_a_warning():
 )
 def test_a_scenario_that_does_not_fit(changes, message):
     with pytest.raises(il.InputError, match=message):
-        il.detect(il.observe(SHORT), changes)
+        il.detect(il.observe(SHORT_SEARCH), changes)
 
 
 @pytest.mark.parametrize(
@@ -267,13 +257,13 @@ def test_a_scenario_that_does_not_fit(changes, message):
 )
 def test_bad_options(options, message):
     with pytest.raises(il.InputError, match=message):
-        il.detect(il.observe(SHORT), **options)
+        il.detect(il.observe(SHORT_SEARCH), **options)
 
 
 @pytest.mark.parametrize("suffix", [".ecsv", ".fits", ".csv"])
 def test_findings_are_saved_with_or_without_candidates(tmp_path, suffix):
     for planets in (True, False):
-        findings = il.detect(il.observe(SHORT, planets=planets))
+        findings = il.detect(il.observe(SHORT_SEARCH, planets=planets))
         path = tmp_path / f"findings{suffix}"
         findings.save(path)
         if suffix != ".csv":
@@ -281,7 +271,7 @@ def test_findings_are_saved_with_or_without_candidates(tmp_path, suffix):
             assert table["east_mas"].tolist() == [x.east_mas for x in findings.candidates]
             assert (
                 table.meta["summary"] == findings.to_dict()
-                and il.Scenario(table.meta["scenario"]) == SHORT
+                and il.Scenario(table.meta["scenario"]) == SHORT_SEARCH
             )
     with pytest.raises(il.InputError, match="no candidate above 3 σ"):
         findings.save_spectrum(tmp_path / "spectrum.txt")
@@ -289,7 +279,7 @@ def test_findings_are_saved_with_or_without_candidates(tmp_path, suffix):
 
 @pytest.mark.slow
 def test_the_commands(cli, tmp_path):
-    (tmp_path / "short.toml").write_text(SHORT.to_toml())
+    (tmp_path / "short.toml").write_text(SHORT_SEARCH.to_toml())
     assert (
         cli(
             "observe", "short.toml", "--seed", 3, "--output", "data.nifits", "--plot", "data.png"
@@ -297,7 +287,7 @@ def test_the_commands(cli, tmp_path):
         == 0
     )
     done = cli("detect", "data.nifits", "--json", "--spectrum", "planet.txt", "--plot", "map.png")
-    findings = il.detect(il.observe(SHORT, seed=3))
+    findings = il.detect(il.observe(SHORT_SEARCH, seed=3))
     assert not done.stderr and json.loads(done.stdout)["noise_model"] == "scenario"
     assert json.loads(done.stdout)["candidates"][0]["east_mas"] == approx(
         findings.candidates[0].east_mas
@@ -318,12 +308,13 @@ def test_the_commands(cli, tmp_path):
 
 
 def test_the_errors_of_radius_and_temperature_follow_from_those_of_the_spectrum():
-    (planet,) = il.detect(il.observe(SHORT, seed=1), SHORT).candidates
-    bins = setup_of(SHORT).waveband
+    (planet,) = il.detect(il.observe(SHORT_SEARCH, seed=1), SHORT_SEARCH).candidates
+    bins = setup_of(SHORT_SEARCH).waveband
 
     def spectrum(radius, temperature):
         body = {"radius": f"{radius} Rearth", "spectrum": f"{temperature} K"}
-        return setup_of(SHORT.replace({"planet": body})).planet.flux(bins) / (bins.width * 1e6)
+        setup = setup_of(SHORT_SEARCH.replace({"planet": body}))
+        return setup.planet.flux(bins) / (bins.width * 1e6)
 
     # The Fisher matrix of the radius itself, where the package fits a solid angle.
     best = np.array([planet.radius_rearth, planet.temperature_k])

@@ -2,21 +2,10 @@
 
 import numpy as np
 import pytest
+from cases import SHORT_SEARCH
 from scipy import stats
 
 import inlifesim_nb as il
-
-SHORT = il.Scenario(
-    planet={
-        "separation": "0.6 au",
-        "position_angle": "130 deg",
-        "radius": "1.5 Rearth",
-        "spectrum": "280 K",
-    },
-    observation={"duration": "4 d", "rotations": 3, "exposure": "600 s"},
-    spectrograph={"shortest": "6 um", "resolution": 8},
-    search={"inner": "20 mas", "outer": "80 mas"},
-)
 
 
 def test_the_outputs_hold_poisson_counts():
@@ -36,7 +25,7 @@ def test_the_outputs_hold_poisson_counts():
 
 
 def test_a_seed_repeats_an_observation():
-    one, again, other = (il.observe(SHORT, seed=seed).counts for seed in (5, 5, 6))
+    one, again, other = (il.observe(SHORT_SEARCH, seed=seed).counts for seed in (5, 5, 6))
     assert np.array_equal(one, again) and not np.array_equal(one, other)
 
 
@@ -71,7 +60,7 @@ def test_a_warning_about_a_file_does_not_depend_on_its_folder(tmp_path):
     folder.mkdir()
     file = folder / "flux.txt"
     file.write_text("wavelength[um] flux[ph/s/m2/um]\n3 0.2\n# 10 0.3\n20 0.2\n")
-    scenario = SHORT.replace({"planet.radius": None, "planet.spectrum": {"file": str(file)}})
+    scenario = SHORT_SEARCH.replace({"planet.radius": None, "planet.spectrum": {"file": str(file)}})
     with pytest.warns(il.ValidityWarning, match="exoplanets.*comments look like rows"):
         data = il.observe(scenario, waveband=False, planets=False)
     assert any("exoplanets" in warning for warning in data.warnings)
